@@ -17,10 +17,10 @@ import soundfile
 from benchmarks.random_units.gearboxes import draw_gearbox
 from geartrain import Gearbox, load_gearbox
 from geartrain.kinematics import solve_selection
+from nvh.dsp.arrays import Floats
 from nvh.recordings import Channel, Run
 from nvh.runup import RunUp, SpeedHistory, analyse_runup, track_speed
 from nvh.simulation import Conditions, draw_machine, simulate_run
-from nvh.spectra.arrays import Floats
 
 RATE_HZ = 25_600
 REAL = Path(__file__).resolve().parents[2] / "shared" / "recordings" / "runup"

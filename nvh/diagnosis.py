@@ -11,7 +11,7 @@ from geartrain.doubts import doubts
 from geartrain.errors import InputError
 from geartrain.gearbox import Gearbox
 from geartrain.kinematics import solve_usable
-from nvh.coverage import not_checked
+from nvh.defects.coverage import not_checked
 from nvh.defects.limits import with_limits
 from nvh.defects.readings import Readings, campaign_sightings
 from nvh.defects.sighting import Sighting
@@ -21,8 +21,8 @@ from nvh.merging import across_channels, placed, whole_recording
 from nvh.next_measurement import next_measurement
 from nvh.recordings.run import Run
 from nvh.results import Diagnosis, RecordingResult
+from nvh.segments import Stretch, examine_take, group_channels
 from nvh.sources.campaign import attribute_campaign
-from nvh.takes import Stretch, examine_take, group_channels
 
 # Orders meet other resonances at another speed, so a baseline must have run at about the same.
 _SAME_SPEED = 0.05

@@ -11,7 +11,7 @@ from geartrain.kinematics import Motion, solve_selection
 from geartrain.wording import capitalised
 from nvh.defects.readings import Readings, take_readings
 from nvh.expected import ExpectedLines
-from nvh.heard import Heard
+from nvh.order_spectrum import OrderSpectrum
 from nvh.recordings.quality import signal_problems
 from nvh.recordings.run import Run
 from nvh.results import Candidate, Curve, RecordingResult
@@ -110,9 +110,9 @@ class Examiner:
             solve_selection(self._gearbox, run.selection)
         return run.selection
 
-    def _heard(self, run: Run, speed: Speed) -> Heard:
+    def _heard(self, run: Run, speed: Speed) -> OrderSpectrum:
         view, input_hz = speed.view, speed.fit.input_hz
-        return Heard(
+        return OrderSpectrum(
             file=run.file,
             gearbox=self._gearbox,
             motion=speed.motion,
@@ -242,7 +242,7 @@ def _speed_notes(speed: Speed, selection: str | None) -> Iterator[str]:
         )
 
 
-def _not_observable(heard: Heard) -> Iterator[str]:
+def _not_observable(heard: OrderSpectrum) -> Iterator[str]:
     for name, mesh in heard.motion.meshes.items():
         for harmonic in (1, 2, 3):
             hz = harmonic * mesh.order * heard.input_hz

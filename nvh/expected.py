@@ -10,9 +10,9 @@ from geartrain.bearings.rates import bearing_rates
 from geartrain.gearbox import Gearbox
 from geartrain.kinematics import Motion
 from geartrain.lines import pattern_orders, source_orders, tooth_strike_orders
-from nvh.spectra.arrays import Flags, Floats
-from nvh.spectra.power import Spectrum
-from nvh.spectra.tones import Tone
+from nvh.dsp.arrays import Flags, Floats
+from nvh.dsp.spectrum import Spectrum
+from nvh.dsp.tones import Tone
 
 MESH_HARMONICS = 12
 SHAFT_HARMONICS = 8

@@ -11,8 +11,8 @@ import numpy as np
 
 from nvh.defects.sighting import HINT_MARGIN_DB, Sighting
 from nvh.defects.verdict import LEVEL_FAULTS
+from nvh.dsp.arrays import decibels
 from nvh.results import Curve, Evidence, RecordingResult
-from nvh.spectra.arrays import decibels
 
 # Several channels are several chances for a false alarm.
 _LONE_CHANNEL_DB = 1.0

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from nvh.spectra.arrays import Floats
+from nvh.dsp.arrays import Floats
 
 Status = Literal["analysed", "corrected", "unusable"]
 

@@ -9,8 +9,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from nvh.dsp.arrays import Floats
 from nvh.recordings.run import Channel, Run
-from nvh.spectra.arrays import Floats
 
 _LONGEST_S = 75.0
 _MOST_SAMPLES = 7_200_000

@@ -30,9 +30,9 @@ from geartrain.gearbox import Gearbox
 from geartrain.kinematics import solve_selection
 from geartrain.report import Chart, Report
 from nvh.demo import SELECTIONS
+from nvh.dsp.spectrum import power_spectrum
 from nvh.recordings import Run
 from nvh.recordings.units import level_reference
-from nvh.spectra.power import power_spectrum
 
 _FEWEST_SAMPLES = 1024
 _ABOVE_TONES = 1.3

@@ -8,9 +8,9 @@ import numpy as np
 
 from geartrain.kinematics import Motion
 from nvh.batch.records import Level
+from nvh.dsp.spectrum import FLOOR_BINS, HANN_BANDWIDTH_BINS, LOBE_BINS
+from nvh.dsp.weighting import a_weighting
 from nvh.results import Curve, RecordingResult
-from nvh.spectra.power import FLOOR_BINS, HANN_BANDWIDTH_BINS, LOBE_BINS
-from nvh.spectra.weighting import a_weighting
 
 _HARMONICS = 3
 # A tone about this far over the median of the noise is found; a fainter one comes and goes.

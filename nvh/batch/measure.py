@@ -67,7 +67,7 @@ def do_job(job: Job) -> Measurement:
 def measure_runs(gearbox: Gearbox, runs: Iterable[Run]) -> Measurement:
     """Diagnose the runs of one unit together, and keep the few numbers that judging needs."""
     from nvh.batch.levels import part_levels
-    from nvh.coverage import NEEDS_BASELINE
+    from nvh.defects.coverage import NEEDS_BASELINE
     from nvh.diagnosis import diagnose
     from nvh.examine import ANALYSED_ANYWAY
 

@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nvh.compare.measuring import STRETCHES, Measured
+from nvh.dsp.arrays import TINY, Floats
+from nvh.dsp.spectrum import Spectrum
 from nvh.expected import Maker
-from nvh.heard import Heard
 from nvh.listen.owners import CONTESTED
 from nvh.listen.separation import weighted_sum
+from nvh.order_spectrum import OrderSpectrum
 from nvh.sound.bands import bands_of
-from nvh.spectra.arrays import TINY, Floats
-from nvh.spectra.power import Spectrum
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class _Line:
 
     maker: Maker
     power: float
-    heard: Heard
+    heard: OrderSpectrum
 
 
 def overall_level(one: Measured, top_hz: float) -> Level:
@@ -132,7 +132,7 @@ def _label(maker: Maker) -> str:
     return maker.label.removeprefix("beside ")
 
 
-def _hidden(line: _Line, heard: Heard) -> tuple[float, float] | None:
+def _hidden(line: _Line, heard: OrderSpectrum) -> tuple[float, float] | None:
     """Where a line without a tone lies, and the most that it could have there."""
     hz = heard.expected.hz_of(line.maker)
     if not line.heard.expected.hz_of(line.maker):

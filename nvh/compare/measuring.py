@@ -14,18 +14,17 @@ from geartrain.gearbox import Gearbox
 from geartrain.kinematics import solve_usable
 from nvh.compare.results import Side, Unmatched
 from nvh.defects.readings import Readings
+from nvh.dsp.order_tracking import Transform, resample_by_angle
+from nvh.dsp.spectrum import Spectrum, power_spectrum
 from nvh.examine import Examiner
-from nvh.heard import Heard
 from nvh.listen.owners import OwnedTone, owned_tones, track_of
 from nvh.listen.separation import why_unusable
+from nvh.order_spectrum import OrderSpectrum
 from nvh.recordings.run import Run
 from nvh.results import Curve
+from nvh.segments import examine_take, group_channels
 from nvh.sound.blocks import mean_spectrum
-from nvh.spectra.power import Spectrum, power_spectrum
-from nvh.speed.angle import resample_by_angle
-from nvh.speed.track import Transform
 from nvh.stretches import blocks_s, cut
-from nvh.takes import examine_take, group_channels
 
 STRETCHES = 4
 _STEADY_DRIFT_PERCENT = 6.0
@@ -45,7 +44,7 @@ class Measured:
     tones: Sequence[OwnedTone] = ()
 
     @property
-    def heard(self) -> Heard:
+    def heard(self) -> OrderSpectrum:
         return self.readings.heard
 
 

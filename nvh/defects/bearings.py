@@ -14,10 +14,10 @@ from nvh.defects.envelope import Envelopes, envelope_curve
 from nvh.defects.residual import FAN_HARMONICS
 from nvh.defects.rhythms import HARMONICS, VISIBLE, Rhythms, line_surprise
 from nvh.defects.sighting import FALSE_ALARM, HINT_MARGIN_DB, Sighting, amplitude_db
-from nvh.heard import Heard
+from nvh.dsp.arrays import Floats
+from nvh.dsp.fixed_tones import MAINS_HZ
+from nvh.order_spectrum import OrderSpectrum
 from nvh.results import Curve, Evidence
-from nvh.spectra.arrays import Floats
-from nvh.spectra.steady import MAINS_HZ
 
 # A real envelope spectrum is full of lines. The fault's must be twice as high as the usual ones
 # around it, and not far under the highest, of which it might be a mere offshoot.
@@ -63,7 +63,7 @@ BearingReadings = dict[tuple[str, str], BearingReading | None]
 
 
 def read_bearings(
-    heard: Heard, envelopes: Envelopes, rhythms: Rhythms, *, least_depth: float
+    heard: OrderSpectrum, envelopes: Envelopes, rhythms: Rhythms, *, least_depth: float
 ) -> BearingReadings:
     """A reading for each fault whose rate the recording could show; None where it does not."""
     all_rates = bearing_rates(heard.gearbox, heard.motion)
@@ -110,7 +110,7 @@ def bearing_sightings(
 class _Search:
     def __init__(
         self,
-        heard: Heard,
+        heard: OrderSpectrum,
         envelopes: Envelopes,
         rhythms: Rhythms,
         needed: float,

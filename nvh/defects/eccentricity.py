@@ -10,9 +10,9 @@ import numpy as np
 
 from nvh.defects.sidebands import MeshSidebands
 from nvh.defects.sighting import FALSE_ALARM, Sighting, amplitude_db
-from nvh.heard import Heard
+from nvh.dsp.arrays import decibels
+from nvh.order_spectrum import OrderSpectrum
 from nvh.results import Evidence
-from nvh.spectra.arrays import decibels
 
 # Sound gears modulate by up to 5 %, and the path to the sensor can triple what is heard.
 _LEAST_DEPTH = 0.17
@@ -66,7 +66,9 @@ def read_modulations(meshes: Mapping[str, MeshSidebands]) -> Modulations:
 
 
 def eccentricity_sightings(
-    heard: Heard, readings: Modulations, baselines: Sequence[tuple[Heard, Modulations]]
+    heard: OrderSpectrum,
+    readings: Modulations,
+    baselines: Sequence[tuple[OrderSpectrum, Modulations]],
 ) -> list[Sighting]:
     """One sighting for each gear, from the mesh that shows it best."""
     best: dict[str, Sighting] = {}
@@ -144,7 +146,10 @@ def _margin_db(found: Modulation, before: Modulation | None) -> float:
 
 
 def _sighting(
-    heard: Heard, gear: str, found: Modulation, known: Sequence[tuple[Heard, Modulation]]
+    heard: OrderSpectrum,
+    gear: str,
+    found: Modulation,
+    known: Sequence[tuple[OrderSpectrum, Modulation]],
 ) -> Sighting:
     if found.significance < 1:
         return Sighting(f"gears.{gear}", "eccentricity")

@@ -9,9 +9,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage, special
 
 from nvh.defects.residual import TAPER, Pieces
+from nvh.dsp.arrays import TINY, Floats
+from nvh.dsp.spectrum import noise_floor
 from nvh.results import Curve
-from nvh.spectra.arrays import TINY, Floats
-from nvh.spectra.power import noise_floor
 
 _NARROWEST_BAND_HZ = 400.0
 _LEVELS = 5

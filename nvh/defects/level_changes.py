@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from nvh.heard import Heard
-from nvh.spectra.arrays import decibels
+from nvh.dsp.arrays import decibels
+from nvh.order_spectrum import OrderSpectrum
 
 _CLEAR_OF_NOISE = 6.0
 # Nearer to the noise than this, a line scatters for that reason alone.
@@ -45,7 +45,7 @@ class Change:
         return decibels(self.power, self.before)
 
 
-def line_changes(heard: Heard, baselines: Sequence[Heard]) -> Iterator[Change]:
+def line_changes(heard: OrderSpectrum, baselines: Sequence[OrderSpectrum]) -> Iterator[Change]:
     """The first harmonics and sidebands of every shaft and mesh, against the loudest baseline."""
     for maker in heard.expected.makers:
         wanted = maker.usual and maker.harmonic <= _HARMONICS
@@ -74,7 +74,9 @@ def other_lines(changes: Sequence[Change], component: str) -> list[Change]:
     return [c for c in changes if c.both_clear and np.abs(c.hz - own_hz).min(initial=np.inf) > 1e-6]
 
 
-def common_rise_db(heard: Heard, baseline: Heard, others: Sequence[Change]) -> float:
+def common_rise_db(
+    heard: OrderSpectrum, baseline: OrderSpectrum, others: Sequence[Change]
+) -> float:
     """What a nearer sensor or more gain adds to everything, which is no part's fault."""
     rises = [change.rise_db for change in others if not change.sideband]
     if len(rises) < _FEWEST_FOR_A_MEDIAN:
@@ -123,6 +125,6 @@ def _freedom(groups: Sequence[Sequence[float]]) -> int:
     return sum(len(group) - 1 for group in groups if group)
 
 
-def _noise_density(heard: Heard) -> float:
+def _noise_density(heard: OrderSpectrum) -> float:
     floor, bin_hz = heard.spectrum.floor, heard.spectrum.bin_hz
     return float(np.median(floor[: int(_NOISE_BAND_HZ / bin_hz)])) / bin_hz

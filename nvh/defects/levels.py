@@ -15,11 +15,11 @@ from nvh.defects.level_changes import (
     scatter_limit_db,
 )
 from nvh.defects.sighting import ABSENT, Sighting
+from nvh.dsp.arrays import decibels
+from nvh.dsp.tones import Tone
 from nvh.expected import Maker
-from nvh.heard import Heard
+from nvh.order_spectrum import OrderSpectrum
 from nvh.results import Evidence
-from nvh.spectra.arrays import decibels
-from nvh.spectra.tones import Tone
 
 # Twice the amplitude, the usual mark of a real change in condition monitoring.
 _LEAST_RISE_DB = 6.0
@@ -29,7 +29,9 @@ _HINT_ONLY_DB = -3.0
 _SAME_PATH = 0.01
 
 
-def level_sightings(runs: Sequence[tuple[Heard, Sequence[Heard]]]) -> list[list[Sighting]]:
+def level_sightings(
+    runs: Sequence[tuple[OrderSpectrum, Sequence[OrderSpectrum]]],
+) -> list[list[Sighting]]:
     """The sightings in each run, which is given with its baselines."""
     campaign = [list(line_changes(heard, known)) if known else [] for heard, known in runs]
     limits_db = {
@@ -57,7 +59,10 @@ def _paths(campaign: Sequence[Sequence[Change]], component: str) -> int:
 
 
 def _against_baseline(
-    heard: Heard, baseline: Heard, changes: Sequence[Change], limits_db: Mapping[str, float]
+    heard: OrderSpectrum,
+    baseline: OrderSpectrum,
+    changes: Sequence[Change],
+    limits_db: Mapping[str, float],
 ) -> Iterator[Sighting]:
     for component in dict.fromkeys(change.component for change in changes):
         own = [change for change in changes if change.component == component]
@@ -83,7 +88,7 @@ def _agreeing_witnesses(own: Sequence[Change]) -> int:
     return max(len(risen), 1) if own[0].component.startswith("meshes.") else 1
 
 
-def _masked(heard: Heard, line: Change) -> bool:
+def _masked(heard: OrderSpectrum, line: Change) -> bool:
     reach_hz = 3 * heard.spectrum.bin_hz
     return line.component.startswith("shafts.") and any(
         maker.component != line.component and maker.harmonic <= 2 and not maker.sideband
@@ -92,8 +97,8 @@ def _masked(heard: Heard, line: Change) -> bool:
 
 
 def _sighting(
-    heard: Heard,
-    baseline: Heard,
+    heard: OrderSpectrum,
+    baseline: OrderSpectrum,
     fault: str,
     lines: Sequence[Change],
     own: Sequence[Change],
@@ -136,7 +141,7 @@ def _sighting(
     )
 
 
-def _shaft_hints(heard: Heard) -> Iterator[Sighting]:
+def _shaft_hints(heard: OrderSpectrum) -> Iterator[Sighting]:
     """Every sound machine has shaft orders, so without a baseline they are hints at most."""
     loudest = max(heard.tones.turning, key=lambda tone: tone.power, default=None)
     if loudest is None or loudest in heard.tones.hum:
@@ -155,7 +160,7 @@ def _shaft_hints(heard: Heard) -> Iterator[Sighting]:
             )
 
 
-def _describe_hint(heard: Heard, maker: Maker, tone: Tone) -> Evidence:
+def _describe_hint(heard: OrderSpectrum, maker: Maker, tone: Tone) -> Evidence:
     return Evidence(
         heard.file,
         f"Order {maker.harmonic} of this shaft, at {tone.hz:.1f} Hz and "

@@ -26,7 +26,7 @@ from nvh.defects.sidebands import MeshSidebands
 from nvh.defects.sighting import Sighting
 from nvh.defects.teeth import ToothReadings, read_teeth, strike_rates_hz, tooth_sightings
 from nvh.expected import bearing_strikes_hz, turning_rates_hz
-from nvh.heard import Heard
+from nvh.order_spectrum import OrderSpectrum
 from nvh.speed.view import AngleView
 
 # Slip blurs a bearing's lines, so longer pieces gain nothing; averaging several does.
@@ -39,13 +39,13 @@ _MORE_FROM_TONES = 2.0
 
 @dataclass(frozen=True, eq=False)
 class Readings:
-    heard: Heard
+    heard: OrderSpectrum
     bearings: BearingReadings
     teeth: ToothReadings
     modulations: Modulations
 
 
-def take_readings(heard: Heard, view: AngleView, sample_rate_hz: float) -> Readings:
+def take_readings(heard: OrderSpectrum, view: AngleView, sample_rate_hz: float) -> Readings:
     bearings_hz = bearing_strikes_hz(heard.gearbox, heard.motion, heard.input_hz)
     teeth_hz = list(strike_rates_hz(heard).values())
     if not (bearings_hz or teeth_hz):
@@ -73,7 +73,7 @@ def take_readings(heard: Heard, view: AngleView, sample_rate_hz: float) -> Readi
 
 
 def _read_bearings(
-    heard: Heard, envelopes: Envelopes, rates_hz: Sequence[float], least: float
+    heard: OrderSpectrum, envelopes: Envelopes, rates_hz: Sequence[float], least: float
 ) -> BearingReadings:
     mesh_hz = [mesh.order * heard.input_hz for mesh in heard.motion.meshes.values() if mesh.order]
     rhythms = find_rhythms(envelopes, rates_hz=rates_hz, mesh_hz=mesh_hz)

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
+from nvh.dsp.arrays import Complexes, Floats
+from nvh.dsp.spectrum import Spectrum
+from nvh.dsp.tones import Tone
 from nvh.expected import ExpectedLines, on_series
-from nvh.spectra.arrays import Complexes, Floats
-from nvh.spectra.power import Spectrum
-from nvh.spectra.tones import Tone
 from nvh.speed.view import AngleView
 
 TAPER = 0.05

@@ -10,8 +10,8 @@ import numpy as np
 from scipy import ndimage
 
 from nvh.defects.envelope import Envelopes
+from nvh.dsp.arrays import TINY, Flags, Floats
 from nvh.expected import off_harmonic_hz
-from nvh.spectra.arrays import TINY, Flags, Floats
 
 HARMONICS = 3
 # Noise alone reaches this surprise in one bin of 3,000.

@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
+from nvh.dsp.arrays import Floats, decibels
 from nvh.expected import Maker
-from nvh.heard import Heard
-from nvh.spectra.arrays import Floats, decibels
+from nvh.order_spectrum import OrderSpectrum
 
 _HARMONICS = (1, 2, 3)
 _APART_BINS = 3
@@ -20,7 +20,7 @@ _ROUGH_DEPTH = 0.2
 class MeshSidebands:
     """The first harmonics of one mesh. `carriers` are their powers, noise included."""
 
-    def __init__(self, heard: Heard, mesh_name: str) -> None:
+    def __init__(self, heard: OrderSpectrum, mesh_name: str) -> None:
         self.heard, self.name = heard, mesh_name
         self.mesh = heard.motion.meshes[mesh_name]
         self.apart_hz = _APART_BINS * heard.spectrum.bin_hz

@@ -17,9 +17,9 @@ from nvh.defects.sidebands import MeshSidebands
 from nvh.defects.sighting import ABSENT, FALSE_ALARM, Sighting, amplitude_db
 from nvh.defects.tooth_sidebands import Family, sideband_family
 from nvh.defects.turn_average import FEWEST_TURNS, turn_average, unshared
-from nvh.heard import Heard
+from nvh.dsp.arrays import decibels
+from nvh.order_spectrum import OrderSpectrum
 from nvh.results import Curve, Evidence
-from nvh.spectra.arrays import decibels
 
 # Sound gearboxes rattle in step with all their shafts; damage singles one out.
 _OVER_OTHER_GEARS = 3.0
@@ -64,13 +64,13 @@ class ToothReading:
 ToothReadings = dict[str, ToothReading]
 
 
-def strike_rates_hz(heard: Heard) -> dict[str, float]:
+def strike_rates_hz(heard: OrderSpectrum) -> dict[str, float]:
     orders = tooth_strike_orders(heard.gearbox, heard.motion)
     return {gear: round(order * heard.input_hz, 9) for gear, order in orders.items() if order}
 
 
 def read_teeth(
-    heard: Heard,
+    heard: OrderSpectrum,
     pieces: Pieces,
     envelopes: Envelopes,
     meshes: Mapping[str, MeshSidebands],
@@ -110,7 +110,7 @@ def read_teeth(
 
 
 def tooth_sightings(
-    heard: Heard, readings: ToothReadings, baselines: Sequence[ToothReadings]
+    heard: OrderSpectrum, readings: ToothReadings, baselines: Sequence[ToothReadings]
 ) -> list[Sighting]:
     return [
         _sighting(heard, gear, reading, [one[gear] for one in baselines if gear in one])
@@ -119,7 +119,7 @@ def tooth_sightings(
 
 
 def _averaged_knock(
-    heard: Heard, pieces: Pieces, rate_hz: float, others_hz: Sequence[float]
+    heard: OrderSpectrum, pieces: Pieces, rate_hz: float, others_hz: Sequence[float]
 ) -> Knock | None:
     average = turn_average(
         pieces, rate_hz, tones_hz=heard.expected.usual_hz, other_rates_hz=others_hz
@@ -168,7 +168,7 @@ def _envelope_knock(
 
 
 def _sighting(
-    heard: Heard, gear: str, reading: ToothReading, known: Sequence[ToothReading]
+    heard: OrderSpectrum, gear: str, reading: ToothReading, known: Sequence[ToothReading]
 ) -> Sighting:
     knock_db, family_db = _knock_margin_db(reading, known), _family_margin_db(reading, known)
     family = reading.family
@@ -235,7 +235,7 @@ def _describe_knock(file: str, reading: ToothReading, known: Sequence[ToothReadi
     return Evidence(file, text, (reading.hz,), knock.curve)
 
 
-def _describe_family(heard: Heard, rate_hz: float, family: Family) -> Evidence:
+def _describe_family(heard: OrderSpectrum, rate_hz: float, family: Family) -> Evidence:
     centre_hz = family.centre_hz
     marks = tuple((centre_hz + n * rate_hz, f"{n:+d}" if n else "mesh") for n in range(-10, 11))
     return Evidence(

@@ -11,7 +11,7 @@ from scipy import fft, special
 
 from nvh.defects.residual import Pieces
 from nvh.defects.sighting import FALSE_ALARM
-from nvh.spectra.arrays import TINY, Complexes, Flags, Floats
+from nvh.dsp.arrays import TINY, Complexes, Flags, Floats
 
 FEWEST_TURNS = 6
 _LOW_ORDERS = 4

@@ -10,10 +10,10 @@ import soundfile
 
 from geartrain.errors import InputError
 from geartrain.files import PathLike, drafting
+from nvh.dsp.arrays import decibels
 from nvh.listen.separation import Separation, weighted_power
 from nvh.recordings.run import Channel
 from nvh.sound.blocks import blocks
-from nvh.spectra.arrays import decibels
 
 _HEADROOM = 2.0
 

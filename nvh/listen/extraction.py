@@ -8,13 +8,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy import fft, ndimage
 
+from nvh.dsp.arrays import Floats
+from nvh.dsp.order_tracking import Track, Transform, resample_by_angle
+from nvh.dsp.spectrum import hann
 from nvh.listen.owners import track_of
 from nvh.listen.separation import Line, Passage
 from nvh.recordings.run import Channel
-from nvh.spectra.arrays import Floats
-from nvh.spectra.power import hann
-from nvh.speed.angle import resample_by_angle
-from nvh.speed.track import Track, Transform
 
 # Echo and what the track missed of the drift widen a tone, the more the higher it is.
 _REACH_HZ = 2.0

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from nvh.dsp.arrays import Floats
 from nvh.listen.extraction import extract
 from nvh.listen.separation import Passage, Separation
 from nvh.recordings.run import Channel
-from nvh.spectra.arrays import Floats
 from nvh.stretches import blocks_s
 
 _MARGIN_S = 0.25

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from nvh.defects.readings import Readings
+from nvh.dsp.arrays import Floats
+from nvh.dsp.order_tracking import Track, track_from_speeds
 from nvh.expected import Maker
 from nvh.results import Curve
 from nvh.sources.attribution import attribute
 from nvh.sources.claims import Claim, claim_tones, disown_steady_tones
-from nvh.spectra.arrays import Floats
-from nvh.speed.track import Track, track_from_speeds
 
 # A part is named with a rival once they share this much of its power.
 CONTESTED = 0.25

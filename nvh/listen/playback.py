@@ -9,11 +9,11 @@ from fractions import Fraction
 import numpy as np
 import soundfile
 
+from nvh.dsp.arrays import Floats
 from nvh.listen.mixing import mix_blocks
 from nvh.listen.separation import Separation
 from nvh.recordings import Channel
 from nvh.recordings.units import level_reference
-from nvh.spectra.arrays import Floats
 
 LONGEST_S = 30
 _PLAYABLE_HZ = (8000, 48000)

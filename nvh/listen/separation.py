@@ -14,18 +14,18 @@ from geartrain.errors import InputError, suggest
 from geartrain.gearbox import Gearbox
 from geartrain.kinematics import solve_usable
 from nvh.defects.readings import Readings
+from nvh.dsp.arrays import decibels
+from nvh.dsp.spectrum import Spectrum
+from nvh.dsp.tones import Tone
+from nvh.dsp.weighting import a_weighting
 from nvh.examine import Examined, Examiner
-from nvh.heard import Heard
 from nvh.listen.owners import CONTESTED, OwnedTone, owned_tones
+from nvh.order_spectrum import OrderSpectrum
 from nvh.recordings.run import Channel, Run, Sensor
 from nvh.results import Curve
+from nvh.segments import examine_take
 from nvh.sound.blocks import mean_spectrum
-from nvh.spectra.arrays import decibels
-from nvh.spectra.power import Spectrum
-from nvh.spectra.tones import Tone
-from nvh.spectra.weighting import a_weighting
 from nvh.stretches import blocks_s, cut
-from nvh.takes import examine_take
 
 LOUDEST_GAIN_DB = 60.0
 BEARINGS = (
@@ -228,7 +228,7 @@ def _lines(readings: Readings, power: float) -> tuple[Line, ...]:
     return tuple(_line(owned, heard, power / total) for owned in owned_tones([readings])[0])
 
 
-def _line(owned: OwnedTone, heard: Heard, scale: float) -> Line:
+def _line(owned: OwnedTone, heard: OrderSpectrum, scale: float) -> Line:
     tone = owned.claim.tone
     parts = tuple(m.component for m in owned.owners if not m.component.startswith("bearings."))
     return Line(tone, owned.claim.fixed, parts, scale * tone.power * heard.weight(tone.hz))

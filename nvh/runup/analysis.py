@@ -10,6 +10,7 @@ import numpy as np
 from geartrain.errors import InputError
 from geartrain.gearbox import Gearbox
 from geartrain.kinematics import solve_selection
+from nvh.dsp.arrays import Floats, decibels
 from nvh.recordings.quality import signal_problems
 from nvh.recordings.run import Run
 from nvh.recordings.units import level_reference
@@ -20,7 +21,6 @@ from nvh.runup.lines import OrderLine, order_lines
 from nvh.runup.maps import Gathered, frame_length_s, gather
 from nvh.runup.resonances import LEAST_SPAN, Resonance, find_resonances
 from nvh.runup.tracking import track_speed
-from nvh.spectra.arrays import Floats, decibels
 
 _LEAST_TOP_HZ = 2000.0
 _HEARD_IN_ROWS = 0.08

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from nvh.spectra.arrays import Floats
+from nvh.dsp.arrays import Floats
 from nvh.speed.template import Marker
 
 _LOWEST_BIN = 3

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
+from nvh.dsp.arrays import TINY, Floats
+from nvh.dsp.spectrum import hann, noise_floor
 from nvh.recordings.run import Channel
-from nvh.spectra.arrays import TINY, Floats
-from nvh.spectra.power import hann, noise_floor
 
 _BLOCK_S = 4.0
 _MARGIN_S = 1.0

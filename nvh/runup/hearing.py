@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from nvh.dsp.arrays import Floats
 from nvh.runup.frames import Frames, salience
 from nvh.runup.history import spread, stretches
-from nvh.spectra.arrays import Floats
 from nvh.speed.template import Marker
 
 _FRAMES = 48

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from nvh.spectra.arrays import Flags, Floats
+from nvh.dsp.arrays import Flags, Floats
 
 STEP_S = 0.02
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, signal
 
+from nvh.dsp.arrays import TINY
+from nvh.dsp.fixed_tones import MAINS_HZ, MAINS_TOLERANCE
+from nvh.dsp.spectrum import frame_powers, noise_floor
 from nvh.recordings.run import Channel
 from nvh.runup.frames import finite_samples
 from nvh.runup.history import spread
-from nvh.spectra.arrays import TINY
-from nvh.spectra.power import frame_powers, noise_floor
-from nvh.spectra.steady import MAINS_HZ, MAINS_TOLERANCE
 
 _FRAMES = 100
 # A tone lasts if it is there in all but this share of the frames.

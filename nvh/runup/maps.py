@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nvh.dsp.arrays import TINY, Floats
+from nvh.dsp.spectrum import LOBE_BINS, noise_floor
 from nvh.runup.frames import Frames
 from nvh.runup.history import STEP_S, Progress, SpeedHistory, stretches
 from nvh.runup.lasting import SteadyTone
-from nvh.spectra.arrays import TINY, Floats
-from nvh.spectra.power import LOBE_BINS, noise_floor
 
 SPEED_ROWS = 150
 COLUMNS = 700

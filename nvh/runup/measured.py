@@ -11,10 +11,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.interpolate import CubicSpline
 
 from geartrain.errors import InputError
+from nvh.dsp.arrays import Floats
+from nvh.dsp.order_tracking import Track, track_from_pulses
 from nvh.recordings.run import Channel
 from nvh.runup.history import STEP_S
-from nvh.spectra.arrays import Floats
-from nvh.speed.track import Track, track_from_pulses
 from nvh.tacho import TachoPulses, read_tacho
 
 _BLOCK_S = 60.0

@@ -9,10 +9,10 @@ from itertools import pairwise
 import numpy as np
 
 from geartrain.wording import first_few
+from nvh.dsp.arrays import Floats
 from nvh.runup.hearing import Hearing
 from nvh.runup.history import SpeedHistory, stretches
 from nvh.runup.path import RATES
-from nvh.spectra.arrays import Floats
 from nvh.speed.template import Marker
 
 _LISTED = 6

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy import ndimage
 
+from nvh.dsp.arrays import Floats
 from nvh.runup.history import stretches
-from nvh.spectra.arrays import Floats
 
 # The logarithmic step between the speeds that are tried.
 STEP = 0.0015

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage, signal
 
+from nvh.dsp.arrays import Floats
 from nvh.runup.lasting import SteadyTone
 from nvh.runup.lines import OrderLine
 from nvh.runup.maps import Gathered
-from nvh.spectra.arrays import Floats
 
 # Over a narrower span of speed, an order stays as fixed in Hz as a resonance.
 LEAST_SPAN = 1.25

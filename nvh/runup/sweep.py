@@ -12,11 +12,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy import interpolate, ndimage, sparse
 
+from nvh.dsp.arrays import Floats
 from nvh.runup.comb import comb, comb_size
 from nvh.runup.frames import Frames, salience
 from nvh.runup.history import Progress, spread, stretches
 from nvh.runup.path import LOST, RATES, STEP, best_path
-from nvh.spectra.arrays import Floats
 from nvh.speed.template import Marker, typical_order
 
 _CYCLES_IN_FRAME = 100

@@ -11,6 +11,7 @@ import numpy as np
 from geartrain.errors import InputError
 from geartrain.gearbox import Gearbox
 from geartrain.kinematics import Motion, solve_selection, solve_usable
+from nvh.dsp.arrays import Floats
 from nvh.recordings.run import Run
 from nvh.runup.frames import Frames
 from nvh.runup.hearing import Hearing, choose_selection
@@ -19,7 +20,6 @@ from nvh.runup.lasting import lasting_tones, on_mains
 from nvh.runup.measured import speed_from_channel, speed_from_tacho
 from nvh.runup.notes import jump_notes, selection_notes, silence_notes
 from nvh.runup.sweep import Sweep, frame_length_s
-from nvh.spectra.arrays import Floats
 from nvh.speed.measure import sensor_shaft
 from nvh.speed.template import Marker, speed_markers
 

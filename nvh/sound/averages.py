@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, ndimage
 
-from nvh.spectra.arrays import TINY, Complexes, Floats
-from nvh.spectra.power import Spectrum
+from nvh.dsp.arrays import TINY, Complexes, Floats
+from nvh.dsp.spectrum import Spectrum
 
 _SPLINE_ORDER = 5
 _SHAFT_ORDERS = 2

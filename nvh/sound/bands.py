@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from nvh.dsp.arrays import TINY, Floats
+from nvh.dsp.spectrum import LOBE_BINS, Spectrum
+from nvh.dsp.weighting import a_weighting
 from nvh.recordings.run import Channel
 from nvh.recordings.units import level_reference
 from nvh.sound.blocks import mean_spectrum
-from nvh.spectra.arrays import TINY, Floats
-from nvh.spectra.power import LOBE_BINS, Spectrum
-from nvh.spectra.weighting import a_weighting
 
 _NOMINAL = (10, 12.5, 16, 20, 25, 31.5, 40, 50, 63, 80)
 _NUMBERS = np.arange(10, 51)  # 10 Hz to 100 kHz

@@ -7,9 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from nvh.dsp.arrays import TINY
+from nvh.dsp.spectrum import Spectrum, noise_floor, power_spectrum
 from nvh.recordings.run import Channel
-from nvh.spectra.arrays import TINY
-from nvh.spectra.power import Spectrum, noise_floor, power_spectrum
 
 BLOCK_S = 30.0
 

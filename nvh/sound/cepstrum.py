@@ -7,8 +7,8 @@ from collections.abc import Mapping
 import numpy as np
 from scipy import fft
 
+from nvh.dsp.spectrum import Spectrum
 from nvh.results import Curve
-from nvh.spectra.power import Spectrum
 
 _RAHMONICS = 20
 _SLOWEST_PERIODS = 3.3

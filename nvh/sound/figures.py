@@ -10,6 +10,8 @@ from geartrain.errors import InputError
 from geartrain.gearbox import Gearbox
 from geartrain.kinematics import solve_usable
 from geartrain.wording import capitalised
+from nvh.dsp.arrays import TINY
+from nvh.dsp.spectrum import HANN_BANDWIDTH_BINS, LOBE_BINS, Spectrum
 from nvh.examine import SHORTEST_S
 from nvh.recordings.quality import Problem, signal_problems
 from nvh.recordings.run import Run
@@ -22,8 +24,6 @@ from nvh.sound.gears import gearbox_figures
 from nvh.sound.levels import overall_levels
 from nvh.sound.results import ChannelFigures, GearboxFigures, RatedTone, SoundFigures
 from nvh.sound.tonality import SEGMENT_S, ToneMetrics, tones_of
-from nvh.spectra.arrays import TINY
-from nvh.spectra.power import HANN_BANDWIDTH_BINS, LOBE_BINS, Spectrum
 
 _FEWEST_SAMPLES = 256
 # Class 1 sets a lower limit on the response up to this frequency.

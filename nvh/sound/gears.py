@@ -14,19 +14,19 @@ from geartrain.kinematics import Motion, solve_usable
 from geartrain.lines import tooth_strike_orders
 from nvh.defects.turn_average import FEWEST_TURNS
 from nvh.diagnosis import diagnose
+from nvh.dsp.arrays import decibels
 from nvh.examine import Examiner
 from nvh.expected import ExpectedLines
 from nvh.recordings.run import Run
 from nvh.recordings.units import level_reference
 from nvh.results import Diagnosis, HeardTone
+from nvh.segments import examine_take
 from nvh.sound.averages import TurnAverager
 from nvh.sound.cepstrum import cepstrum
 from nvh.sound.results import GearboxFigures, GearFigures
-from nvh.spectra.arrays import decibels
 from nvh.speed.measure import Speed, SpeedMeter, sensor_shaft
 from nvh.stretches import KnownSpeed, blocks_s, cut
 from nvh.tacho import read_tacho
-from nvh.takes import examine_take
 
 _STEADY_PERCENT = 5.0
 # A track this near the fitted speed may be locked to the shaft's phase, and so the more exact.

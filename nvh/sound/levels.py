@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal
 
+from nvh.dsp.arrays import decibels
+from nvh.dsp.weighting import weighting_filter
 from nvh.recordings.run import Channel
 from nvh.recordings.units import level_reference
 from nvh.sound.blocks import blocks
-from nvh.spectra.arrays import decibels
-from nvh.spectra.weighting import weighting_filter
 
 
 @dataclass(frozen=True)

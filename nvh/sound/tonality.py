@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nvh.dsp.arrays import Floats, decibels
+from nvh.dsp.spectrum import LOBE_BINS, Spectrum
 from nvh.recordings.run import Channel
 from nvh.recordings.units import level_reference
 from nvh.sound.bands import power_between
 from nvh.sound.blocks import mean_spectrum
-from nvh.spectra.arrays import Floats, decibels
-from nvh.spectra.power import LOBE_BINS, Spectrum
 
 LOWEST_HZ, HIGHEST_HZ = 89.1, 11_200.0
 SEGMENT_S = 1.0

@@ -12,8 +12,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from nvh.expected import Maker
-from nvh.heard import Heard
 from nvh.next_measurement import Dispute, LineName
+from nvh.order_spectrum import OrderSpectrum
 from nvh.sources.claims import Claim
 
 _ROUNDS = 25
@@ -39,7 +39,7 @@ class Share:
     rivals: tuple[Maker, ...]
 
 
-def attribute(runs: Sequence[tuple[Heard, Sequence[Claim]]]) -> list[list[Share]]:
+def attribute(runs: Sequence[tuple[OrderSpectrum, Sequence[Claim]]]) -> list[list[Share]]:
     """The shares in each recording."""
     sounded = [_sounded(heard, claims) for heard, claims in runs]
     strengths = _learn_strengths(sounded)
@@ -86,7 +86,7 @@ def _line(maker: Maker) -> _Line:
     return maker.component, maker.harmonic
 
 
-def _sounded(heard: Heard, claims: Sequence[Claim]) -> dict[_Line, _Sounded]:
+def _sounded(heard: OrderSpectrum, claims: Sequence[Claim]) -> dict[_Line, _Sounded]:
     on_tone = {maker: claim for claim in claims for maker in claim.makers if not maker.sideband}
     found = {}
     for maker in heard.expected.makers:

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 from nvh.defects.limits import OverLimit
 from nvh.defects.readings import Readings
 from nvh.examine import Examined
-from nvh.heard import Heard
 from nvh.next_measurement import Dispute
+from nvh.order_spectrum import OrderSpectrum
 from nvh.results import Evidence, RecordingResult, Source, Unexplained
 from nvh.sources.attribution import Share, attribute
 from nvh.sources.claims import Claim, claim_tones, disown_steady_tones
@@ -80,7 +80,7 @@ def attribute_campaign(
 
 
 def _with_tones(
-    result: RecordingResult, heard: Heard, claims: Sequence[Claim], shares: Sequence[Share]
+    result: RecordingResult, heard: OrderSpectrum, claims: Sequence[Claim], shares: Sequence[Share]
 ) -> RecordingResult:
     levels_db: Mapping[str, float] = {
         part: heard.level_db(power) for part, power in part_powers(heard, shares).items()
@@ -94,7 +94,7 @@ def _with_tones(
 
 
 def _over_limit(
-    examined: Examined, heard: Heard, shares: Sequence[Share], limit_db: float | None
+    examined: Examined, heard: OrderSpectrum, shares: Sequence[Share], limit_db: float | None
 ) -> Iterator[OverLimit]:
     own_limits = {f"meshes.{name}": mesh.limit_db for name, mesh in heard.gearbox.meshes.items()}
     for source in rank_sources([(heard, shares)], [1.0])[0]:

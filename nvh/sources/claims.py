@@ -10,10 +10,10 @@ import numpy as np
 
 from nvh.defects.readings import Readings
 from nvh.defects.teeth import strike_rates_hz
+from nvh.dsp.arrays import Flags, Floats
+from nvh.dsp.tones import Tone
 from nvh.expected import Maker, on_series
-from nvh.heard import Heard
-from nvh.spectra.arrays import Flags, Floats
-from nvh.spectra.tones import Tone
+from nvh.order_spectrum import OrderSpectrum
 
 _REMOTE = 0.015
 _FAMILY_SPREAD = 10.0
@@ -44,7 +44,7 @@ def claim_tones(readings: Readings) -> list[Claim]:
     return _with_skirts(claims, heard)
 
 
-def disown_steady_tones(runs: Sequence[tuple[Heard, list[Claim]]]) -> list[list[Claim]]:
+def disown_steady_tones(runs: Sequence[tuple[OrderSpectrum, list[Claim]]]) -> list[list[Claim]]:
     """A tone that other recordings have too, where no part could make it, is no part's here."""
     foreign = sorted(
         (claim.tone.hz, claim.tone.power, index)
@@ -67,12 +67,12 @@ def disown_steady_tones(runs: Sequence[tuple[Heard, list[Claim]]]) -> list[list[
     return result
 
 
-def _fixed_sources(heard: Heard, tone: Tone) -> tuple[Maker, ...]:
+def _fixed_sources(heard: OrderSpectrum, tone: Tone) -> tuple[Maker, ...]:
     reach_hz = max(heard.expected.reach_hz(tone), _FIXED_SOURCE_TOLERANCE * tone.hz)
     return tuple(maker for maker in heard.expected.near(tone.hz, reach_hz) if maker.fixed)
 
 
-def _line_makers(heard: Heard, tone: Tone) -> tuple[Maker, ...]:
+def _line_makers(heard: OrderSpectrum, tone: Tone) -> tuple[Maker, ...]:
     makers = heard.expected.near(tone.hz, heard.expected.reach_hz(tone))
     if tone in heard.tones.hum and heard.foreign_hum:
         makers = [m for m in makers if m.component.startswith("meshes.") and not m.sideband]
@@ -82,7 +82,7 @@ def _line_makers(heard: Heard, tone: Tone) -> tuple[Maker, ...]:
     return tuple(best.values())
 
 
-def _without_foreign_harmonics(claims: Sequence[Claim], heard: Heard) -> list[Claim]:
+def _without_foreign_harmonics(claims: Sequence[Claim], heard: OrderSpectrum) -> list[Claim]:
     """A fan's harmonic may fall on a remote line by chance. The fan's other harmonics, which lie
     on no line, show whose it is."""
     foreign = [claim.tone for claim in claims if not claim.makers]
@@ -178,7 +178,7 @@ def _series(readings: Readings, hz: Floats, reach_hz: Floats) -> Iterator[tuple[
             yield component, f"{fault.replace('_', ' ')} impacts", np.any(sides, axis=0)
 
 
-def _with_skirts(claims: Sequence[Claim], heard: Heard) -> list[Claim]:
+def _with_skirts(claims: Sequence[Claim], heard: OrderSpectrum) -> list[Claim]:
     """Echo and unsteady speed fray a strong tone into lesser peaks close beside it."""
     owned = sorted((claim for claim in claims if claim.makers), key=lambda claim: claim.tone.hz)
     owned_hz = np.array([claim.tone.hz for claim in owned])

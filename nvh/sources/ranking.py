@@ -6,12 +6,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from nvh.heard import Heard
+from nvh.dsp.fixed_tones import MAINS_HARMONICS, MAINS_HZ, MAINS_TOLERANCE
 from nvh.next_measurement import Dispute
+from nvh.order_spectrum import OrderSpectrum
 from nvh.results import HeardTone, Source, Unexplained
 from nvh.sources.attribution import Share, dispute
 from nvh.sources.claims import Claim
-from nvh.spectra.steady import MAINS_HARMONICS, MAINS_HZ, MAINS_TOLERANCE
 
 _CONTESTED = 0.5
 # Doubt about a part with a smaller share than this is not worth another recording.
@@ -23,7 +23,7 @@ _STRONG_PROMINENCE = 30.0
 _STRONG_SHARE = 1e-4
 
 
-def part_powers(heard: Heard, shares: Sequence[Share]) -> dict[str, float]:
+def part_powers(heard: OrderSpectrum, shares: Sequence[Share]) -> dict[str, float]:
     """Each part's weighted power in one recording."""
     powers: dict[str, float] = defaultdict(float)
     for share in shares:
@@ -32,7 +32,7 @@ def part_powers(heard: Heard, shares: Sequence[Share]) -> dict[str, float]:
 
 
 def rank_sources(
-    runs: Sequence[tuple[Heard, Sequence[Share]]], weights: Sequence[float]
+    runs: Sequence[tuple[OrderSpectrum, Sequence[Share]]], weights: Sequence[float]
 ) -> tuple[list[Source], list[Dispute]]:
     """The sources of recordings that share a unit, and the doubts worth settling among them."""
     by_part: dict[str, list[tuple[float, Share]]] = defaultdict(list)
@@ -66,7 +66,7 @@ def rank_sources(
 
 
 def heard_tones(
-    heard: Heard, claims: Sequence[Claim], shares: Sequence[Share]
+    heard: OrderSpectrum, claims: Sequence[Claim], shares: Sequence[Share]
 ) -> tuple[HeardTone, ...]:
     """The strongest tones of one recording, strongest first."""
     leading = {share.claim.tone: share for share in sorted(shares, key=lambda s: s.power)}
@@ -82,7 +82,7 @@ def heard_tones(
     return tuple(tones)
 
 
-def unexplained_tones(runs: Sequence[tuple[Heard, Sequence[Claim]]]) -> list[Unexplained]:
+def unexplained_tones(runs: Sequence[tuple[OrderSpectrum, Sequence[Claim]]]) -> list[Unexplained]:
     """Strong foreign tones, strongest first. One that several recordings share is listed once."""
     strong = []
     for heard, claims in runs:

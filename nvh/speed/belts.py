@@ -6,7 +6,7 @@ import numpy as np
 
 from geartrain.gearbox import Gearbox
 from geartrain.kinematics import Motion, solve_selection
-from nvh.spectra.arrays import Floats
+from nvh.dsp.arrays import Floats
 from nvh.speed.alternatives import NEAR_NOMINAL
 from nvh.speed.fit import ToneTable
 from nvh.speed.template import Marker, speed_markers

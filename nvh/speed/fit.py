@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nvh.spectra.arrays import Flags, Floats
-from nvh.spectra.power import Spectrum
-from nvh.spectra.steady import SortedTones
+from nvh.dsp.arrays import Flags, Floats
+from nvh.dsp.fixed_tones import SortedTones
+from nvh.dsp.spectrum import Spectrum
 from nvh.speed.template import Marker
 
 _ANCHOR_TONES = 20

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from geartrain.errors import InputError, suggest
 from geartrain.gearbox import Gearbox
 from geartrain.kinematics import Motion
+from nvh.dsp.order_tracking import Track, track_from_pulses, track_from_speeds
 from nvh.recordings.run import Run
 from nvh.speed.alternatives import NEAR_NOMINAL, better_fits, equally_good, is_credible
 from nvh.speed.belts import fit_belt_slip
@@ -15,7 +16,6 @@ from nvh.speed.fit import Fit
 from nvh.speed.phase import refine_track
 from nvh.speed.ridge import follow_ridge, loudest_as_markers, spectrogram
 from nvh.speed.template import Marker, speed_markers
-from nvh.speed.track import Track, track_from_pulses, track_from_speeds
 from nvh.speed.view import AngleView, Viewer
 from nvh.stretches import KnownSpeed
 from nvh.tacho import TachoPulses, read_tacho

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from nvh.spectra.arrays import TINY, Complexes, Floats
+from nvh.dsp.arrays import TINY, Complexes, Floats
+from nvh.dsp.order_tracking import FASTEST_DRIFT_HZ, Track, Transform
 from nvh.speed.template import Marker
-from nvh.speed.track import FASTEST_DRIFT_HZ, Track, Transform
 
 _CANDIDATES = 24
 _FOLLOWED = 8

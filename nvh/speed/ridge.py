@@ -10,9 +10,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, signal, sparse
 
-from nvh.spectra.arrays import Floats
-from nvh.spectra.power import frame_powers, frame_starts, noise_floor
-from nvh.spectra.steady import MAINS_HARMONICS, MAINS_HZ, MAINS_TOLERANCE
+from nvh.dsp.arrays import Floats
+from nvh.dsp.fixed_tones import MAINS_HARMONICS, MAINS_HZ, MAINS_TOLERANCE
+from nvh.dsp.spectrum import frame_powers, frame_starts, noise_floor
 from nvh.speed.fit import HUM_TRUST
 from nvh.speed.template import Marker, typical_order
 

@@ -8,13 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import fft
 
-from nvh.spectra.arrays import Floats
-from nvh.spectra.power import Spectrum, hann, power_spectrum
-from nvh.spectra.steady import SortedTones, sort_tones
-from nvh.spectra.tones import find_tones
-from nvh.speed.angle import resample_by_angle
+from nvh.dsp.arrays import Floats
+from nvh.dsp.fixed_tones import SortedTones, sort_tones
+from nvh.dsp.order_tracking import Track, Transform, resample_by_angle
+from nvh.dsp.spectrum import Spectrum, hann, power_spectrum
+from nvh.dsp.tones import find_tones
 from nvh.speed.fit import ToneTable
-from nvh.speed.track import Track, Transform
 
 _SEGMENT_S = (1.5, 4.0)
 _LONGEST_SEGMENT_S = 16.0

@@ -14,7 +14,7 @@ from geardesign.review.investigation.results import Prediction
 from geardesign.review.suspect import HeardLine
 from geartrain.errors import InputError
 from geartrain.train_equations import carrier_of
-from nvh.spectra.arrays import decibels
+from nvh.dsp.arrays import decibels
 
 _MOST_RECORDINGS = 3
 _OTHER_LOAD = 0.5

@@ -9,8 +9,8 @@ from geardesign.review.suspect import HeardLine, Suspect
 from geartrain.gearbox import Gearbox
 from geartrain.kinematics import Motion, solve_selection
 from geartrain.lines import primary_lines
+from nvh.dsp.weighting import a_weighting
 from nvh.results import Diagnosis, Finding, RecordingResult
-from nvh.spectra.weighting import a_weighting
 
 # Silencing a part with less of the tonal noise gains under half a decibel.
 LEADING_SHARE = 0.1

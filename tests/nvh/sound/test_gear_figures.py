@@ -5,10 +5,10 @@ import pytest
 
 from geartrain.errors import InputError
 from geartrain.report import render_html
+from nvh.dsp.spectrum import power_spectrum
 from nvh.recordings import Channel, Run
 from nvh.sound import sound_figures
 from nvh.sound.averages import TurnAverager
-from nvh.spectra.power import power_spectrum
 from nvh.views.sound import sound_report
 
 

@@ -6,9 +6,8 @@ import pytest
 import nvh
 from geartrain import InputError, gearbox_from_dict
 from geartrain.examples import lathe
+from nvh.dsp.order_tracking import Track, Transform, resample_by_angle
 from nvh.recordings import Channel
-from nvh.speed.angle import resample_by_angle
-from nvh.speed.track import Track, Transform
 
 LATHE_1_3_5_8 = (51, 102, 86.13333, 87.82222, 80.07320)
 

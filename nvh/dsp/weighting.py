@@ -6,7 +6,7 @@ from typing import Literal, TypeVar
 
 import numpy as np
 
-from nvh.spectra.arrays import Floats
+from nvh.dsp.arrays import Floats
 
 Weighting = Literal["A", "C"]
 Hz = TypeVar("Hz", float, Floats)

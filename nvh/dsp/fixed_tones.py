@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
-from nvh.spectra.power import Spectrum
-from nvh.spectra.tones import Tone
+from nvh.dsp.spectrum import Spectrum
+from nvh.dsp.tones import Tone
 
 MAINS_HZ = (50.0, 60.0)
 # Interconnected grids hold their frequency closer than this nearly all the time.

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import signal
 
-from nvh.spectra.power import LOBE_BINS, Spectrum
+from nvh.dsp.spectrum import LOBE_BINS, Spectrum
 
 _FALSE_TONES_PER_SPECTRUM = 0.01
 # A room gives noise a fine structure of its own, which averaging does not smooth.

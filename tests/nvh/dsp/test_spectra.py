@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy import signal as scipy_signal
 
-from nvh.spectra.power import power_spectrum
-from nvh.spectra.tones import find_tones
-from nvh.spectra.weighting import a_weighting
+from nvh.dsp.spectrum import power_spectrum
+from nvh.dsp.tones import find_tones
+from nvh.dsp.weighting import a_weighting
 
 RATE_HZ = 8000
 

@@ -10,22 +10,22 @@ import numpy as np
 
 from geartrain.gearbox import Gearbox
 from geartrain.kinematics import Motion
+from nvh.dsp.arrays import TINY, decibels
+from nvh.dsp.fixed_tones import MAINS_HZ, MAINS_TOLERANCE, SortedTones
+from nvh.dsp.spectrum import HANN_BANDWIDTH_BINS, Spectrum
+from nvh.dsp.tones import Tone
+from nvh.dsp.weighting import a_weighting
 from nvh.expected import ExpectedLines, turning_rates_hz
 from nvh.recordings.run import Sensor
 from nvh.recordings.units import level_reference
 from nvh.results import Curve
-from nvh.spectra.arrays import TINY, decibels
-from nvh.spectra.power import HANN_BANDWIDTH_BINS, Spectrum
-from nvh.spectra.steady import MAINS_HZ, MAINS_TOLERANCE, SortedTones
-from nvh.spectra.tones import Tone
-from nvh.spectra.weighting import a_weighting
 from nvh.speed.alternatives import NEAR_NOMINAL
 
 _FRAYING = 5e-4
 
 
 @dataclass(frozen=True, eq=False)
-class Heard:
+class OrderSpectrum:
     """Frequencies are those at the mean speed `input_hz`. `speed_range` is relative to it."""
 
     file: str
@@ -101,7 +101,7 @@ class Heard:
     def _slowest_hz(self) -> float:
         return turning_rates_hz(self.gearbox, self.motion, self.input_hz)[0]
 
-    def curve_at_speed_of(self, other: Heard, low_hz: float, high_hz: float) -> Curve:
+    def curve_at_speed_of(self, other: OrderSpectrum, low_hz: float, high_hz: float) -> Curve:
         """Part of the spectrum, stretched so that its orders fall on those of `other`."""
         stretch = other.input_hz / self.input_hz
         curve = self.spectrum_curve(low_hz / stretch, high_hz / stretch)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, special
 
-from nvh.spectra.arrays import TINY, Floats
+from nvh.dsp.arrays import TINY, Floats
 
 # A Hann window keeps all but 0.05 % of a tone's power within two bins of it.
 LOBE_BINS = 2

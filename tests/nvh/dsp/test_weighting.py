@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from nvh.spectra.weighting import a_weighting, c_weighting, weighting_filter
+from nvh.dsp.weighting import a_weighting, c_weighting, weighting_filter
 
 HZ = 10 ** (np.arange(10, 44) / 10)
 TABLE_DB = {

@@ -1,0 +1,1 @@
+"""Signal processing. Nothing here knows of a gearbox or a fault."""

@@ -1,1 +1,0 @@
-"""Spectra, their noise floor and their tones."""
