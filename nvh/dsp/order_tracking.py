@@ -14,8 +14,9 @@ _KNOTS_PER_SECOND = 48
 _PADDING_S = 0.5
 # Drift is slower than this. Faster changes are modulation, which must stay in the signal.
 FASTEST_DRIFT_HZ = 3.0
-_BLOCK = 32
-_BLOCKS_AT_ONCE = 1024
+# Time is taken as linear in the angle over this many samples.
+_PIECE = 32
+_SAMPLES_AT_ONCE = 1 << 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +72,9 @@ class Track:
     def turns_at(self, time_s: Floats) -> Floats:
         return interpolate.CubicSpline(self.time_s, self.turns)(time_s)
 
+    def time_at(self, turns: Floats) -> Floats:
+        return interpolate.CubicSpline(self.turns, self.time_s)(turns)
+
     def smoothed(self, cutoff_hz: float, weights: Floats | None = None) -> Track:
         """Whittaker's smoother on third differences: a low-pass that leaves ramps whole,
         also at the ends, and bridges knots of no weight."""
@@ -112,42 +116,50 @@ def track_from_pulses(
 
 
 def resample_by_angle(transform: Transform, track: Track) -> Floats:
-    """The signal as it would have been at a steady speed, the track's mean, at the same rate.
+    """The signal as it would have been at a steady speed, the track's mean, at the same rate."""
+    pieces = -(-transform.samples // _PIECE)
+    steady_s = np.arange(pieces + 1) * (_PIECE / transform.sample_rate_hz)
+    edges_s = track.time_at(track.turns[0] + track.mean_hz * steady_s)
+    return Resampler(transform).between(edges_s, _PIECE)[: transform.samples]
 
-    Cubic B-splines on the signal at twice its rate leave images under -48 dB up to 0.4 of the
-    sample rate, and far lower below it. A plainer interpolation would modulate high bands.
+
+class Resampler:
+    """A signal's value at any time, by cubic B-splines on it at twice its rate.
+
+    They leave images under -48 dB up to 0.4 of the sample rate, and far lower below it. A plainer
+    interpolation would modulate high bands.
     """
-    coefficients = _spline_coefficients(transform)
-    blocks = -(-transform.samples // _BLOCK)
-    steady_s = np.arange(blocks + 1) * (_BLOCK / transform.sample_rate_hz)
-    time_at = interpolate.CubicSpline((track.turns - track.turns[0]) / track.mean_hz, track.time_s)
-    edges = time_at(steady_s) * (2 * transform.sample_rate_hz)
-    whole = np.floor(edges[:-1])
-    starts = (edges[:-1] - whole).astype(np.float32)[:, None]
-    slopes = (np.diff(edges) / _BLOCK).astype(np.float32)[:, None]
-    origins = whole.astype(np.intp)[:, None] - 1
-    steps = np.arange(_BLOCK, dtype=np.float32)
-    result = np.empty((blocks, _BLOCK), np.float32)
-    for first in range(0, blocks, _BLOCKS_AT_ONCE):
-        rows = slice(first, first + _BLOCKS_AT_ONCE)
-        position = starts[rows] + slopes[rows] * steps
-        below = np.floor(position)
-        index = origins[rows] + below.astype(np.intp)
-        result[rows] = _cubic(coefficients, index, position - below)
-    return result.reshape(-1)[: transform.samples]
+
+    def __init__(self, transform: Transform) -> None:
+        count = len(transform.bins)
+        angle = np.arange(count, dtype=np.float32) * np.float32(np.pi / transform.length)
+        bins = np.zeros(transform.length + 1, np.complex64)
+        # The spline's droop and its factor of six are divided out.
+        np.multiply(transform.bins, 1 / (2 + np.cos(angle)), out=bins[:count])
+        self._coefficients = fft.irfft(bins, 2 * transform.length, overwrite_x=True)
+        self._rate_hz = 2 * transform.sample_rate_hz
+
+    def between(self, edges_s: Floats, steps: int) -> Floats:
+        """So many evenly spaced samples from each edge to the next, along the last axis."""
+        edges = edges_s * self._rate_hz
+        whole = np.floor(edges[..., :-1])
+        starts = (edges[..., :-1] - whole).astype(np.float32).reshape(-1, 1)
+        slopes = (np.diff(edges) / steps).astype(np.float32).reshape(-1, 1)
+        origins = whole.astype(np.intp).reshape(-1, 1) - 1
+        ramp = np.arange(steps, dtype=np.float32)
+        result = np.empty((len(starts), steps), np.float32)
+        at_once = max(_SAMPLES_AT_ONCE // steps, 1)
+        for first in range(0, len(starts), at_once):
+            rows = slice(first, first + at_once)
+            position = starts[rows] + slopes[rows] * ramp
+            below = np.floor(position)
+            index = origins[rows] + below.astype(np.intp)
+            result[rows] = cubic_b_spline(self._coefficients, index, position - below)
+        return result.reshape(*edges.shape[:-1], -1)
 
 
-def _spline_coefficients(transform: Transform) -> Floats:
-    """Twice the rate, with the spline's droop divided out."""
-    count = len(transform.bins)
-    angle = np.arange(count, dtype=np.float32) * np.float32(np.pi / transform.length)
-    bins = np.zeros(transform.length + 1, np.complex64)
-    np.multiply(transform.bins, 1 / (2 + np.cos(angle)), out=bins[:count])
-    return fft.irfft(bins, 2 * transform.length, overwrite_x=True)
-
-
-def _cubic(coefficients: Floats, index: np.ndarray, fraction: Floats) -> Floats:
-    """Six times the B-spline through four coefficients; the sixth is in the coefficients."""
+def cubic_b_spline(coefficients: Floats, index: np.ndarray, fraction: Floats) -> Floats:
+    """Six times the B-spline of the four coefficients from `index` on, between the middle two."""
     a, b, c, d = (coefficients[shift:].take(index, mode="clip") for shift in range(4))
     outer = a + c
     cubic = d - a + 3 * (b - c)

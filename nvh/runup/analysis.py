@@ -11,16 +11,16 @@ from geartrain.errors import InputError
 from geartrain.gearbox import Gearbox
 from geartrain.kinematics import solve_selection
 from nvh.dsp.arrays import Floats, decibels
+from nvh.dsp.order_frames import Frames
+from nvh.dsp.stationary_tones import StationaryTone, stationary_tones
 from nvh.recordings.quality import signal_problems
 from nvh.recordings.run import Run
 from nvh.recordings.units import level_reference
-from nvh.runup.frames import Frames
-from nvh.runup.history import Progress, SpeedHistory
-from nvh.runup.lasting import SteadyTone, lasting_tones
 from nvh.runup.lines import OrderLine, order_lines
 from nvh.runup.maps import Gathered, frame_length_s, gather
 from nvh.runup.resonances import LEAST_SPAN, Resonance, find_resonances
-from nvh.runup.tracking import track_speed
+from nvh.speed.history import Progress, SpeedHistory
+from nvh.speed.tracking import track_speed
 
 _LEAST_TOP_HZ = 2000.0
 _HEARD_IN_ROWS = 0.08
@@ -90,7 +90,7 @@ def analyse_runup(gearbox: Gearbox, run: Run, *, progress: Progress | None = Non
     )
     orders = np.array([line.order for line in lines])
     top_hz = max(1.2 * orders.max() * np.nanmax(speed.input_rpm) / 60, _LEAST_TOP_HZ)
-    steady = _not_orders(lasting_tones(run.signal), speed)
+    steady = _not_orders(stationary_tones(run.signal), speed)
     frames = Frames(run.signal, top_hz=top_hz)
     gathered = gather(frames, speed, orders, steady, lambda share: tell(0.7 + 0.3 * share))
     if gathered is None:
@@ -120,8 +120,8 @@ def _flaws(run: Run) -> list[str]:
     return [f"the signal {flaw.text}" for flaw in flaws]
 
 
-def _not_orders(tones: list[SteadyTone], speed: SpeedHistory) -> list[SteadyTone]:
-    """A lasting tone is foreign only if the machine did not hold one speed for as long."""
+def _not_orders(tones: list[StationaryTone], speed: SpeedHistory) -> list[StationaryTone]:
+    """A stationary tone is foreign only if the machine did not hold one speed for as long."""
     held = np.abs(speed.input_rpm / np.nanmedian(speed.input_rpm) - 1) < 0.03
     return [] if held.mean() > 0.8 else tones
 
@@ -134,7 +134,7 @@ def _cuts(gathered: Gathered, lines: Sequence[OrderLine], reference: float) -> t
             level_db = 10 * np.log10(power / reference**2)
             peak = int(np.nanargmax(level_db))
             input_hz = float(gathered.input_rpm[peak]) / 60
-            reach = _RESOLVED_BINS / (frame_length_s(input_hz) * input_hz)
+            reach = _RESOLVED_BINS / (float(frame_length_s(input_hz)) * input_hz)
             near = [one.component for one in lines if abs(one.order - line.order) < reach]
             rivals = dict.fromkeys(one for one in (*line.rivals, *near) if one != line.component)
             cuts.append(OrderCut(line, level_db, float(level_db[peak]), 60 * input_hz, (*rivals,)))

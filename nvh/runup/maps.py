@@ -9,10 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from nvh.dsp.arrays import TINY, Floats
+from nvh.dsp.indexing import band_sums, stretches
+from nvh.dsp.order_frames import BLOCK_S, Frames, steady_edges, tracked_edges
 from nvh.dsp.spectrum import LOBE_BINS, noise_floor
-from nvh.runup.frames import Frames
-from nvh.runup.history import STEP_S, Progress, SpeedHistory, stretches
-from nvh.runup.lasting import SteadyTone
+from nvh.dsp.stationary_tones import StationaryTone
+from nvh.speed.history import STEP_S, Progress, SpeedHistory
 
 SPEED_ROWS = 150
 COLUMNS = 700
@@ -20,6 +21,8 @@ _HOP_S = 0.06
 # Enough turns to part a mesh from its sidebands, but short enough to show a resonance's peak.
 _TURNS_IN_FRAME = 6
 _FRAME_S = (0.2, 0.45)
+# Frames of one length are worked on together.
+_FRAME_STEP_S = 0.05
 _WATERFALL_FRAME_S = 0.2
 _MOST_FRAMES = 6000
 # A line's width allows for this error in the speed.
@@ -49,14 +52,14 @@ def gather(
     frames: Frames,
     history: SpeedHistory,
     orders: Floats,
-    steady: Sequence[SteadyTone],
+    steady: Sequence[StationaryTone],
     progress: Progress,
 ) -> Gathered | None:
     """None if no whole frame lies within a lock."""
     places = _places(history)
-    if not places:
+    if not len(places):
         return None
-    rpm = np.array([history.input_rpm[at] for at, _ in places])
+    centres_s, rpm = history.time_s[places], history.input_rpm[places]
     rows = np.unique(
         ((rpm - rpm.min()) / max(np.ptp(rpm), 0.1 * rpm.max()) * (SPEED_ROWS - 1)).round(),
         return_inverse=True,
@@ -66,20 +69,25 @@ def gather(
     without_hum = Frames(frames.signal, top_hz=frames.top_hz, without_hz=[t.hz for t in steady])
     maps = np.zeros((3, rows.max() + 1, COLUMNS))
     cuts = np.zeros((3, rows.max() + 1, len(orders)))
-    for done, ((at, one), row) in enumerate(zip(places, rows, strict=True)):
-        at_s, input_hz = float(history.time_s[at]), float(history.input_rpm[at]) / 60
-        frame_s = frame_length_s(input_hz)
-        offsets_s = frames.along(at_s, frame_s, history.time_s[one], history.input_rpm[one])
-        straight = frames.power(at_s, offsets_s)
-        plain = frames.power(at_s, frames.offsets_s(_WATERFALL_FRAME_S))
-        maps[0, row] += _strongest(plain, hz * _WATERFALL_FRAME_S)
-        hushed = without_hum.power(at_s, frames.offsets_s(_WATERFALL_FRAME_S)) if steady else plain
-        maps[1, row] += _strongest(noise_floor(hushed, 1, width=12), hz * _WATERFALL_FRAME_S)
-        maps[2, row] += _strongest(straight, map_orders * input_hz * frame_s)
-        power, noise, clear = _line_powers(straight, orders * input_hz, frame_s, steady)
-        cuts[:, row] += np.stack([power, noise, np.ones(len(orders))]) * clear
-        if done % 200 == 0:
-            progress(done / len(places))
+    known = history.time_s[history.locked], history.input_rpm[history.locked]
+    lengths_s = frame_length_s(rpm / 60)
+    for block in np.split(
+        np.arange(len(places)), np.flatnonzero(np.diff(centres_s // BLOCK_S)) + 1
+    ):
+        edges_s = steady_edges(centres_s[block], _WATERFALL_FRAME_S)
+        plain = frames.power(edges_s, _WATERFALL_FRAME_S)
+        hushed = without_hum.power(edges_s, _WATERFALL_FRAME_S) if steady else plain
+        for target, power in zip(maps, (plain, noise_floor(hushed, 1, width=12)), strict=False):
+            _add(target, rows[block], _strongest(power, hz * _WATERFALL_FRAME_S))
+        for frame_s in np.unique(lengths_s[block]).tolist():
+            own = block[lengths_s[block] == frame_s]
+            power = frames.power(tracked_edges(centres_s[own], frame_s, *known), frame_s)
+            input_hz = rpm[own, None] / 60
+            _add(maps[2], rows[own], _strongest(power, map_orders * input_hz * frame_s))
+            band, noise, clear = _line_powers(power, orders * input_hz, frame_s, steady)
+            for target, values in zip(cuts, (band * clear, noise * clear, clear), strict=True):
+                _add(target, rows[own], values)
+        progress((block[-1] + 1) / len(places))
     counts = np.bincount(rows)
     maps /= counts[:, None]
     heard = cuts[0] > _OVER_NOISE * cuts[1]
@@ -89,47 +97,54 @@ def gather(
     return Gathered(speeds_rpm, hz, maps[0], maps[1], map_orders, maps[2], lines)
 
 
-def frame_length_s(input_hz: float) -> float:
-    return float(np.clip(_TURNS_IN_FRAME / input_hz, *_FRAME_S))
+def frame_length_s(input_hz: Floats | float) -> Floats:
+    return np.round(np.clip(_TURNS_IN_FRAME / input_hz, *_FRAME_S) / _FRAME_STEP_S) * _FRAME_STEP_S
 
 
-def _places(history: SpeedHistory) -> list[tuple[int, slice]]:
-    """The middle of each frame, and the locked stretch that holds the whole frame."""
+def _places(history: SpeedHistory) -> np.ndarray:
+    """The middle of each frame, so that the whole frame lies within one lock."""
     hop = max(round(_HOP_S / STEP_S), math.ceil(history.locked.sum() / _MOST_FRAMES))
     hop = min(hop, round(_FRAME_S[0] / STEP_S))
-    return [
-        (at, one)
-        for one in stretches(history.locked)
-        for at in range(one.start, one.stop, hop)
-        if min(at - one.start, one.stop - 1 - at) * STEP_S
-        >= frame_length_s(history.input_rpm[at] / 60) / 2
-    ]
+    places = [np.empty(0, int)]
+    for one in stretches(history.locked):
+        at = np.arange(one.start, one.stop, hop)
+        room_s = np.minimum(at - one.start, one.stop - 1 - at) * STEP_S
+        places.append(at[room_s >= frame_length_s(history.input_rpm[at] / 60) / 2])
+    return np.concatenate(places)
+
+
+def _add(sums: Floats, rows: np.ndarray, values: np.ndarray) -> None:
+    for row, one in zip(rows.tolist(), values, strict=True):
+        sums[row] += one
 
 
 def _strongest(power: Floats, edges: Floats) -> Floats:
     """The power of the strongest tone between each two edges, given in bins; NaN past the last."""
-    tones = np.convolve(power, np.ones(3), mode="same") + TINY
-    starts = np.rint(edges).astype(int)
-    return np.maximum.reduceat(np.append(tones, np.nan), np.minimum(starts, len(tones)))[:-1]
+    frames, bins = power.shape
+    tones = np.full((frames, bins + 1), np.nan, np.float32)
+    np.add(power, np.float32(TINY), out=tones[:, :-1])
+    tones[:, 1:-1] += power[:, :-1]
+    tones[:, :-2] += power[:, 1:]
+    starts = np.minimum(np.rint(edges).astype(int), bins) + (bins + 1) * np.arange(frames)[:, None]
+    return np.maximum.reduceat(tones.ravel(), starts.ravel()).reshape(frames, -1)[:, :-1]
 
 
 def _line_powers(
-    power: Floats, hz: Floats, frame_s: float, steady: Sequence[SteadyTone]
+    power: Floats, hz: Floats, frame_s: float, steady: Sequence[StationaryTone]
 ) -> tuple[Floats, Floats, np.ndarray]:
     """The power in each line's band, the noise in it, and whether it can be measured at all."""
-    centre = hz * frame_s
+    centre, frame = hz * frame_s, np.arange(len(power))[:, None]
     reach = LOBE_BINS + _SPEED_ERROR * centre
     first, last = np.ceil(centre - reach).astype(int), np.floor(centre + reach).astype(int) + 1
-    clear = (first >= 2) & (last <= len(power))
-    sums = np.pad(np.cumsum([power, noise_floor(power, 1, width=48)], 1, float), ((0, 0), (1, 0)))
-    band, noise = sums.take(last, 1, mode="clip") - sums.take(first, 1, mode="clip")
+    clear = (first >= 2) & (last <= power.shape[1])
+    band, noise = (band_sums(one, first, last) for one in (power, noise_floor(power, 1, width=48)))
     # What spills over from a louder neighbour is not this line's.
-    height, apart = (
-        np.interp(centre, np.arange(len(power)), power),
-        np.abs(centre[:, None] - centre),
-    )
-    spills = (apart > 0.5) & (apart < reach[:, None] + 1.5) & (height > 2 * height[:, None])
-    clear &= ~spills.any(axis=1)
+    below = np.minimum(centre.astype(int), power.shape[1] - 2)
+    lower, upper = power[frame, below], power[frame, below + 1]
+    height = lower + (upper - lower) * np.minimum(centre - below, 1)
+    apart = np.abs(centre[:, :, None] - centre[:, None])
+    louder = height[:, None] > 2 * height[:, :, None]
+    clear &= ~((apart > 0.5) & (apart < reach[:, :, None] + 1.5) & louder).any(axis=2)
     for tone in steady:
         near = np.abs(tone.hz * frame_s - centre) < reach + LOBE_BINS - 0.5
         clear &= ~near | (tone.power < _HARMLESS * band)

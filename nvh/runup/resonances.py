@@ -9,7 +9,7 @@ import numpy as np
 from scipy import ndimage, signal
 
 from nvh.dsp.arrays import Floats
-from nvh.runup.lasting import SteadyTone
+from nvh.dsp.stationary_tones import StationaryTone
 from nvh.runup.lines import OrderLine
 from nvh.runup.maps import Gathered
 
@@ -51,7 +51,7 @@ class Resonance:
 
 
 def find_resonances(
-    gathered: Gathered, lines: Sequence[OrderLine], steady: Sequence[SteadyTone]
+    gathered: Gathered, lines: Sequence[OrderLine], steady: Sequence[StationaryTone]
 ) -> list[Resonance]:
     """By rising frequency."""
     if gathered.input_rpm[-1] < LEAST_SPAN * gathered.input_rpm[0]:
@@ -102,7 +102,7 @@ def _crossings(gathered: Gathered, lines: Sequence[OrderLine]) -> list[Crossing]
     return crossings
 
 
-def _noise_peaks(gathered: Gathered, steady: Sequence[SteadyTone]) -> list[tuple[float, float]]:
+def _noise_peaks(gathered: Gathered, steady: Sequence[StationaryTone]) -> list[tuple[float, float]]:
     """The broad peaks of the noise between the orders, at most speeds. Hum is too narrow."""
     level_db = ndimage.gaussian_filter1d(np.median(10 * np.log10(gathered.floor), axis=0), 1.5)
     # A strong steady tone's skirts lift the noise around it.

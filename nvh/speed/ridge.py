@@ -7,12 +7,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft, signal, sparse
+from scipy import fft, signal
 
 from nvh.dsp.arrays import Floats
 from nvh.dsp.fixed_tones import MAINS_HARMONICS, MAINS_HZ, MAINS_TOLERANCE
+from nvh.dsp.order_comb import CATMULL_ROM, LOWEST_BIN, order_comb
 from nvh.dsp.spectrum import frame_powers, frame_starts, noise_floor
+from nvh.dsp.viterbi import Move, viterbi
 from nvh.speed.fit import HUM_TRUST
 from nvh.speed.template import Marker, typical_order
 
@@ -25,7 +26,6 @@ _FASTEST_CHANGE_PER_S = 0.04
 # Costs of a change of speed between frames, per per cent and per per cent squared.
 _COST = (3.0, 8.0)
 _COST_OF_5_PERCENT_OFF_NOMINAL = 0.15
-_CATMULL_ROM = np.array([[0, 2, 0, 0], [-1, 0, 1, 0], [2, -5, 4, -1], [-1, 3, -3, 1]]) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,15 +58,25 @@ def spectrogram(
     return Spectrogram(time_s, bin_hz, salience)
 
 
-def follow_ridge(picture: Spectrogram, markers: Sequence[Marker], nominal_hz: float) -> Floats:
-    """The input speed in Hz in each frame, by Viterbi's algorithm."""
-    offsets = np.arange(-SEARCH, SEARCH + _STEP / 2, _STEP)
+def follow_ridge(
+    picture: Spectrogram, markers: Sequence[Marker], nominal_hz: float, *, search: float = SEARCH
+) -> Floats:
+    """The input speed in Hz in each frame, within the share `search` of the nominal speed."""
+    offsets = np.arange(-search, search + _STEP / 2, _STEP)
     speeds_hz = nominal_hz * (1 + offsets)
-    score = _comb(picture, markers, speeds_hz) @ np.ascontiguousarray(picture.salience.T)
-    score -= (_COST_OF_5_PERCENT_OFF_NOMINAL * (offsets / 0.05) ** 2)[:, None]
+    orders, weights = np.array([(marker.order, marker.weight) for marker in markers]).T
+    bins_per_order, bins = speeds_hz / picture.bin_hz, picture.salience.shape[1]
+    # An order that left the spectrum within the search would favour the speeds that keep it.
+    seen = (orders * bins_per_order[0] > LOWEST_BIN) & (orders * bins_per_order[-1] < bins - 2)
+    comb = order_comb(orders[seen], weights[seen], bins_per_order, bins, CATMULL_ROM)
+    scores = (comb @ np.ascontiguousarray(picture.salience.T)).T.copy()
+    scores -= (_COST_OF_5_PERCENT_OFF_NOMINAL * (offsets / 0.05) ** 2).astype(np.float32)
     hop_s = float(picture.time_s[1] - picture.time_s[0])
     reach = math.ceil(min(_FASTEST_CHANGE_PER_S * hop_s, 0.01) / _STEP)
-    return speeds_hz[_best_path(np.ascontiguousarray(score.T), reach)]
+    change_percent = 100 * _STEP * np.abs(np.arange(-reach, reach + 1, dtype=np.float32))
+    drift = Move(0, _COST[0] * change_percent + _COST[1] * change_percent**2)
+    path, _ = viterbi([{0: row} for row in scores], [drift])
+    return speeds_hz[path]
 
 
 def loudest_as_markers(picture: Spectrogram, nominal_hz: float, *, count: int = 8) -> list[Marker]:
@@ -79,46 +89,11 @@ def loudest_as_markers(picture: Spectrogram, nominal_hz: float, *, count: int = 
     ]
 
 
-def _comb(picture: Spectrogram, markers: Sequence[Marker], speeds_hz: Floats) -> sparse.csr_array:
-    """A row for each speed, which sums the weighted salience at the markers.
-
-    Catmull-Rom interpolation, unlike straight lines, lets a peak lie between two bins.
-    """
-    bins = picture.salience.shape[1]
-    position = np.outer(speeds_hz / picture.bin_hz, [marker.order for marker in markers])
-    inside = (position[0] > 3) & (position[-1] < bins - 2)
-    below, fraction = np.divmod(position[:, inside, None], 1)
-    taps = (fraction ** np.arange(4)) @ _CATMULL_ROM
-    taps *= np.array([marker.weight for marker in markers])[inside, None]
-    columns = below.astype(int) + np.arange(-1, 3)
-    rows = np.broadcast_to(np.arange(len(speeds_hz))[:, None, None], columns.shape)
-    entries = (taps.astype(np.float32).ravel(), (rows.ravel(), columns.ravel()))
-    return sparse.csr_array(entries, shape=(len(speeds_hz), bins))
-
-
 def _distrust_hum(salience: Floats, bin_hz: float) -> None:
     """Scale down what never leaves a mains harmonic, so that it wins only unopposed."""
-    lasting = np.quantile(salience[:: max(len(salience) // 32, 1)], 0.2, axis=0)
+    stationary = np.quantile(salience[:: max(len(salience) // 32, 1)], 0.2, axis=0)
     for hz in np.outer(MAINS_HZ, np.arange(1, MAINS_HARMONICS + 1)).ravel():
         reach = 2 + round(MAINS_TOLERANCE * hz / bin_hz)
         lobe = slice(max(round(hz / bin_hz) - reach, 0), round(hz / bin_hz) + reach + 1)
-        if len(lasting[lobe]) > reach and abs(lasting[lobe].argmax() - reach) <= reach - 2:
-            salience[:, lobe] -= (1 - HUM_TRUST) * np.minimum(salience[:, lobe], lasting[lobe])
-
-
-def _best_path(score: Floats, reach: int) -> np.ndarray:
-    frames, states = score.shape
-    change_percent = 100 * _STEP * np.abs(np.arange(-reach, reach + 1))
-    cost = (_COST[0] * change_percent + _COST[1] * change_percent**2).astype(np.float32)
-    padded = np.full(states + 2 * reach, -np.inf, np.float32)
-    options = sliding_window_view(padded, len(cost))
-    came_from = np.zeros((frames, states), np.int16)
-    every, total = np.arange(states), score[0]
-    for frame in range(1, frames):
-        padded[reach:-reach] = total - total.max()
-        came_from[frame] = best = (options - cost).argmax(axis=1)
-        total = padded[every + best] - cost[best] + score[frame]
-    path = [int(total.argmax())]
-    for frame in range(frames - 1, 0, -1):
-        path.append(path[-1] + int(came_from[frame, path[-1]]) - reach)
-    return np.array(path[::-1])
+        if len(stationary[lobe]) > reach and abs(stationary[lobe].argmax() - reach) <= reach - 2:
+            salience[:, lobe] -= (1 - HUM_TRUST) * np.minimum(salience[:, lobe], stationary[lobe])

@@ -3,7 +3,7 @@ import numpy as np
 from geartrain import frequencies
 from geartrain.examples import lathe
 from nvh.recordings import Channel, Run
-from nvh.runup.tracking import track_speed
+from nvh.speed.tracking import track_speed
 
 RATE_HZ, SELECTION = 48_000, "1-3-5-8"
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,16 +12,17 @@ from geartrain.errors import InputError
 from geartrain.gearbox import Gearbox
 from geartrain.kinematics import Motion, solve_selection, solve_usable
 from nvh.dsp.arrays import Floats
+from nvh.dsp.indexing import stretches
+from nvh.dsp.order_frames import BLOCK_S, Frames
+from nvh.dsp.stationary_tones import on_mains, stationary_tones
 from nvh.recordings.run import Run
-from nvh.runup.frames import Frames
-from nvh.runup.hearing import Hearing, choose_selection
-from nvh.runup.history import STEP_S, Progress, Source, SpeedHistory, stretches
-from nvh.runup.lasting import lasting_tones, on_mains
-from nvh.runup.measured import speed_from_channel, speed_from_tacho
-from nvh.runup.notes import jump_notes, selection_notes, silence_notes
-from nvh.runup.sweep import Sweep, frame_length_s
+from nvh.speed.history import STEP_S, Progress, Source, SpeedHistory
 from nvh.speed.measure import sensor_shaft
+from nvh.speed.order_match import OrderMatch, choose_selection
+from nvh.speed.sensors import speed_from_channel, speed_from_tacho
+from nvh.speed.sweep import Sweep, frame_length_s
 from nvh.speed.template import Marker, speed_markers
+from nvh.speed.tracking_notes import jump_notes, selection_notes, silence_notes
 
 SHORTEST_S = 1.0
 LOWEST_RATE_HZ = 200.0
@@ -29,6 +30,8 @@ WIDEST_RANGE = 1000.0
 # Higher lines blur with the least unsteadiness, and add little.
 _USUAL_TOP_HZ = 5000.0
 _STEADY = 0.01
+# Of a long recording, so much in every minute shows whose the stationary tones are.
+_EXCERPT_S, _EXCERPT_EVERY_S = 3.0, 5 * BLOCK_S
 _SLIPS = np.arange(-0.04, 0.04, 5e-4)
 
 
@@ -42,7 +45,7 @@ def track_speed(gearbox: Gearbox, run: Run, *, progress: Progress | None = None)
         time_s = STEP_S * np.arange(int(run.signal.duration_s / STEP_S) + 1)
         markers = {name: speed_markers(gearbox, motion) for name, motion in motions.items()}
         if run.tacho is None and run.speed is None:
-            history = _from_sound(run, markers, time_s, progress or (lambda _: None))
+            history = _from_sound(run, markers, time_s, progress or _untold)
         else:
             history = _from_sensor(gearbox, run, motions, markers, time_s)
     except InputError as error:
@@ -96,26 +99,54 @@ def _range_hz(run: Run) -> tuple[float, float]:
 def _from_sound(
     run: Run, markers: Mapping[str, Sequence[Marker]], time_s: Floats, progress: Progress
 ) -> SpeedHistory:
-    """Tones that last are left out, unless they are nearly all there is: a steady machine's."""
-    lasting = lasting_tones(run.signal)
-    moving = _follow(run, markers, time_s, [tone.hz for tone in lasting], progress)
-    hum_hz = [tone.hz for tone in lasting if tone.mains]
-    followed = moving.locked.mean() > 0.9
-    if len(hum_hz) == len(lasting) or _sweeps(moving) or (followed and _is_steady(moving, 1.0)):
-        return moving
-    steady = _follow(run, markers, time_s, hum_hz, progress)
-    # They are the machine's only if they are its orders throughout, with no break in the lock.
-    if steady.locked.mean() < 0.9 or len(stretches(steady.locked)) > 1:
-        return moving
-    apart = np.abs(moving.input_rpm / steady.input_rpm - 1)
+    """Stationary tones are left out, unless they are the orders of a steady machine."""
+    tones = stationary_tones(run.signal)
+    every_hz, hum_hz = [tone.hz for tone in tones], [tone.hz for tone in tones if tone.mains]
+    if len(hum_hz) == len(tones):
+        return _follow(run, markers, time_s, every_hz, progress)
+
+    def moving(at_s: Floats, tell: Progress = progress) -> SpeedHistory:
+        return _follow(run, markers, at_s, every_hz, tell)
+
+    def steady(at_s: Floats, tell: Progress = progress) -> SpeedHistory:
+        history = _follow(run, markers, at_s, hum_hz, tell)
+        note = "the speed hardly changes, so a fan's tones could pass for the gearbox's"
+        return replace(history, notes=(*history.notes, note))
+
+    if time_s[-1] < 2 * _EXCERPT_EVERY_S:
+        without = moving(time_s)
+        return _if_steady(without, lambda: steady(time_s)) or without
+    excerpts_s = time_s[np.abs(time_s % _EXCERPT_EVERY_S - BLOCK_S / 2) < _EXCERPT_S / 2]
+    likely = _if_steady(moving(excerpts_s, _untold), lambda: steady(excerpts_s, _untold))
+    if likely and _holds_one_speed(whole := steady(time_s)):
+        return whole
+    return moving(time_s)
+
+
+def _untold(_: float) -> None:
+    """Progress that nobody is shown."""
+
+
+def _if_steady(without: SpeedHistory, follow: Callable[[], SpeedHistory]) -> SpeedHistory | None:
+    """The speed followed with the stationary tones, if it beats the one followed `without`."""
+    followed = without.locked.mean() > 0.9
+    if _sweeps(without) or (followed and _is_steady(without, 1.0)):
+        return None
+    steady = follow()
+    if not _holds_one_speed(steady):
+        return None
+    apart = np.abs(without.input_rpm / steady.input_rpm - 1)
     # If both mostly agree, the first lacked the machine's own tones, and strayed for that reason.
-    agreed = np.sum(apart < _STEADY) > moving.locked.sum() / 2
-    if not _is_steady(steady, 0.8):
-        return moving
+    agreed = np.sum(apart < _STEADY) > without.locked.sum() / 2
     if not agreed and (followed or np.sum(apart > 0.03) * STEP_S > SHORTEST_S):
-        return moving
-    note = "the speed hardly changes, so a fan's tones could pass for the gearbox's"
-    return replace(steady, notes=(*steady.notes, note))
+        return None
+    return steady
+
+
+def _holds_one_speed(history: SpeedHistory) -> bool:
+    """Stationary tones are the machine's only if they are its orders throughout, in one lock."""
+    unbroken = history.locked.mean() >= 0.9 and len(stretches(history.locked)) == 1
+    return bool(unbroken and _is_steady(history, 0.8))
 
 
 def _is_steady(history: SpeedHistory, share: float) -> bool:
@@ -147,18 +178,20 @@ def _follow(
     if len(markers) > 1:
         name, rivals = choose_selection(sweep.fits(markers), run.selection)
     speed_hz = sweep.follow(markers[name], time_s, progress)
-    for one in stretches(np.isfinite(speed_hz)):
-        if not _credible(Hearing(frames, time_s[one], speed_hz[one]), markers[name], speed_hz[one]):
+    for one in (locks := stretches(np.isfinite(speed_hz))):
+        match = OrderMatch(frames, time_s[one], speed_hz[one])
+        if not _credible(match, markers[name], speed_hz[one]):
             speed_hz[one] = np.nan
     if not np.isfinite(speed_hz).any():
         return _history(time_s, speed_hz, run.selection or name, "sound", [])
-    hearing = Hearing(frames, time_s, speed_hz)
-    notes = list(silence_notes(hearing, markers[name], 1.0, "rpm_range"))
+    if len(locks) > 1:
+        match = OrderMatch(frames, time_s, speed_hz)
+    notes = list(silence_notes(match, markers[name], 1.0, "rpm_range"))
     if notes and name != run.selection:
         # With half its parts silent, another selection may fit as well at another speed.
         rivals = tuple(one for one in markers if one != name)
     notes += jump_notes(time_s, speed_hz)
-    if sum(not line.sideband for line in hearing.heard(markers[name])) < 2:
+    if sum(not line.sideband for line in match.heard(markers[name])) < 2:
         notes.append(
             "only one line could be followed. If it is another order than the one assumed, every "
             "speed is off by their ratio: narrow rpm_range, or record a tacho"
@@ -166,9 +199,9 @@ def _follow(
     return replace(_history(time_s, speed_hz, name, "sound", notes), rivals=rivals)
 
 
-def _credible(hearing: Hearing, markers: Sequence[Marker], speed_hz: Floats) -> bool:
+def _credible(match: OrderMatch, markers: Sequence[Marker], speed_hz: Floats) -> bool:
     """Hum or a fan matches some order at some speed, so a steady stretch must show more."""
-    lines, (heard, silent) = hearing.heard(markers), hearing.parts(markers)
+    lines, (heard, silent) = match.heard(markers), match.parts(markers)
     low_hz, middle_hz, high_hz = np.quantile(speed_hz, [0.1, 0.5, 0.9]).tolist()
     if high_hz - low_hz > _STEADY * middle_hz:
         return bool(heard if silent else lines)
@@ -189,22 +222,22 @@ def _from_sensor(
     if not np.isfinite(shaft_hz).any():
         return _history(time_s, shaft_hz, name, source, notes)
     top_hz = _top_hz(markers, float(np.nanmax(shaft_hz)) / min(ratios.values()))
-    hum_hz = [tone.hz for tone in lasting_tones(run.signal) if tone.mains]
+    hum_hz = [tone.hz for tone in stationary_tones(run.signal) if tone.mains]
     moves = np.nanmax(shaft_hz) > (1 + 5 * _STEADY) * np.nanmin(shaft_hz)
     frames = Frames(run.signal, top_hz=top_hz, without_hz=hum_hz if moves else ())
-    hearing = Hearing(frames, time_s, shaft_hz)
-    slips = {one: _belt_slip(gearbox, run, motions[one], hearing) for one in ratios}
+    match = OrderMatch(frames, time_s, shaft_hz)
+    slips = {one: _belt_slip(gearbox, run, motions[one], match) for one in ratios}
     slipping = {one: solve_selection(gearbox, one, belt_slip=slips[one]) for one in ratios}
     ratios = _sensor_ratios(gearbox, run, slipping)
     markers = {one: speed_markers(gearbox, motion) for one, motion in slipping.items()}
-    fits = {one: hearing.fit(markers[one], ratio) for one, ratio in ratios.items()}
+    fits = {one: match.fit(markers[one], ratio) for one, ratio in ratios.items()}
     best, rivals = choose_selection(fits, run.selection)
-    if hearing.parts(markers[best], ratios[best])[0]:
+    if match.parts(markers[best], ratios[best])[0]:
         name = best
     else:
         rivals = () if run.selection else tuple(one for one in ratios if one != name)
     settings = "pulses_per_rev" if source == "tacho" else "speed_scale"
-    notes += silence_notes(hearing, markers[name], ratios[name], f"{settings}, tacho_shaft")
+    notes += silence_notes(match, markers[name], ratios[name], f"{settings}, tacho_shaft")
     history = _history(time_s, shaft_hz / ratios[name], name, source, notes)
     return replace(history, rivals=rivals, belt_slip=slips[name])
 
@@ -231,7 +264,7 @@ def _sensor_ratios(gearbox: Gearbox, run: Run, motions: Mapping[str, Motion]) ->
     return ratios
 
 
-def _belt_slip(gearbox: Gearbox, run: Run, motion: Motion, hearing: Hearing) -> dict[str, float]:
+def _belt_slip(gearbox: Gearbox, run: Run, motion: Motion, match: OrderMatch) -> dict[str, float]:
     """The slip of each smooth belt at which the orders behind it sound, where they tell."""
     slips: dict[str, float] = {}
     for belt in (name for name, mesh in motion.meshes.items() if not mesh.order):
@@ -239,7 +272,7 @@ def _belt_slip(gearbox: Gearbox, run: Run, motion: Motion, hearing: Hearing) -> 
         for slip in _SLIPS.tolist():
             trial = solve_selection(gearbox, motion.selection, belt_slip=slips | {belt: slip})
             ratio = _sensor_ratios(gearbox, replace(run, selection=None), {"": trial})[""]
-            fits.append(hearing.fit(speed_markers(gearbox, trial), ratio))
+            fits.append(match.fit(speed_markers(gearbox, trial), ratio))
         if max(fits) > np.median(fits) + 0.5:
             slips[belt] = float(_SLIPS[np.argmax(fits)])
     return slips

@@ -9,13 +9,13 @@ from scipy import fft, signal
 
 from nvh.dsp.arrays import TINY
 from nvh.dsp.fixed_tones import MAINS_HZ, MAINS_TOLERANCE
+from nvh.dsp.indexing import spread
+from nvh.dsp.order_frames import finite_samples
 from nvh.dsp.spectrum import frame_powers, noise_floor
 from nvh.recordings.run import Channel
-from nvh.runup.frames import finite_samples
-from nvh.runup.history import spread
 
 _FRAMES = 100
-# A tone lasts if it is there in all but this share of the frames.
+# A tone is stationary if it is there in all but this share of the frames.
 _ABSENT = 0.1
 _PROMINENCE = 12.0
 _MOST = 200
@@ -23,7 +23,7 @@ _HIGHEST_MAINS_HARMONIC = 40
 
 
 @dataclass(frozen=True)
-class SteadyTone:
+class StationaryTone:
     """`power` is its mean square. `mains` says that it lies on a harmonic of 50 or 60 Hz."""
 
     hz: float
@@ -31,7 +31,7 @@ class SteadyTone:
     mains: bool
 
 
-def lasting_tones(channel: Channel) -> list[SteadyTone]:
+def stationary_tones(channel: Channel) -> list[StationaryTone]:
     """The strongest first."""
     frame_s = min(float(np.clip(channel.duration_s / 10, 0.5, 1.0)), channel.duration_s / 2)
     length = fft.prev_fast_len(int(frame_s * channel.sample_rate_hz) - 1, real=True)
@@ -51,7 +51,7 @@ def lasting_tones(channel: Channel) -> list[SteadyTone]:
         left, middle, right = np.sqrt(lobe).tolist()
         between = 2 * (right - left) / (left + 2 * middle + right)
         hz = (peak + between) * channel.sample_rate_hz / length
-        tones.append(SteadyTone(hz, float(lobe.sum()), on_mains(hz)))
+        tones.append(StationaryTone(hz, float(lobe.sum()), on_mains(hz)))
     return tones
 
 

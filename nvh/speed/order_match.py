@@ -1,4 +1,4 @@
-"""Which of a selection's lines sound along a speed track."""
+"""Which of a selection's orders are present along a speed track."""
 
 from __future__ import annotations
 
@@ -7,8 +7,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from nvh.dsp.arrays import Floats
-from nvh.runup.frames import Frames, salience
-from nvh.runup.history import spread, stretches
+from nvh.dsp.indexing import spread
+from nvh.dsp.order_comb import LOWEST_BIN
+from nvh.dsp.order_frames import Frames, salience, tracked_edges
 from nvh.speed.template import Marker
 
 _FRAMES = 48
@@ -19,28 +20,25 @@ _EQUALLY_GOOD = 0.96
 _CLEARLY_BETTER = 1.15
 
 
-class Hearing:
-    """A few frames straightened by the speed of some shaft, in whose turns orders are counted."""
+class OrderMatch:
+    """A few frames resampled to constant angle of some shaft, in whose turns orders count."""
 
     def __init__(self, frames: Frames, time_s: Floats, speed_hz: Floats) -> None:
         known = np.isfinite(speed_hz)
         chosen = spread(np.flatnonzero(known), _FRAMES)
         self._speeds_hz = speed_hz[chosen]
         self.top_order = frames.top_hz / float(np.median(self._speeds_hz))
-        self._pictures = [
-            salience(frames.power(at_s, frames.along(at_s, _FRAME_S, time_s[one], speed_hz[one])))
-            for one in stretches(known)
-            for at_s in time_s[chosen[(chosen >= one.start) & (chosen < one.stop)]].tolist()
-        ]
+        edges_s = tracked_edges(time_s[chosen], _FRAME_S, time_s[known], speed_hz[known])
+        self._spectra = salience(frames.power(edges_s, _FRAME_S))
 
     def strengths(self, markers: Sequence[Marker], ratio: float = 1.0) -> Floats:
         """Each marker's mean salience, where the shaft turns `ratio` times as fast as the input."""
         orders = np.array([marker.order for marker in markers]) / ratio
-        lines = [
-            np.interp(orders * hz * _FRAME_S, np.arange(3, len(one)), one[3:], left=0, right=0)
-            for hz, one in zip(self._speeds_hz, self._pictures, strict=True)
-        ]
-        return np.mean(lines, axis=0)
+        position = np.outer(self._speeds_hz * _FRAME_S, orders)
+        inside = (position >= LOWEST_BIN) & (position < self._spectra.shape[1] - 1)
+        below = (position * inside).astype(int)
+        lower, upper = (np.take_along_axis(self._spectra, below + n, axis=1) for n in (0, 1))
+        return np.mean(inside * (lower + (upper - lower) * (position - below)), axis=0)
 
     def fit(self, markers: Sequence[Marker], ratio: float = 1.0) -> float:
         return float(self.strengths(markers, ratio) @ [marker.weight for marker in markers])

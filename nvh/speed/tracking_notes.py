@@ -10,9 +10,10 @@ import numpy as np
 
 from geartrain.wording import first_few
 from nvh.dsp.arrays import Floats
-from nvh.runup.hearing import Hearing
-from nvh.runup.history import SpeedHistory, stretches
-from nvh.runup.path import RATES
+from nvh.dsp.indexing import stretches
+from nvh.speed.history import SpeedHistory
+from nvh.speed.order_match import OrderMatch
+from nvh.speed.sweep import RATES
 from nvh.speed.template import Marker
 
 _LISTED = 6
@@ -33,9 +34,9 @@ def jump_notes(time_s: Floats, speed_hz: Floats) -> Iterator[str]:
 
 
 def silence_notes(
-    hearing: Hearing, markers: Sequence[Marker], ratio: float, settings: str
+    match: OrderMatch, markers: Sequence[Marker], ratio: float, settings: str
 ) -> Iterator[str]:
-    heard, silent = hearing.parts(markers, ratio)
+    heard, silent = match.parts(markers, ratio)
     if silent and len(silent) >= len(heard):
         yield (
             f"does not fit the gearbox well: {', '.join(sorted(silent))} cannot be heard at this "

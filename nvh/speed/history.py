@@ -6,9 +6,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-import numpy as np
-
 from nvh.dsp.arrays import Flags, Floats
+from nvh.dsp.indexing import stretches
 
 STEP_S = 0.02
 
@@ -40,14 +39,3 @@ class SpeedHistory:
             (float(self.time_s[one.start]), float(self.time_s[one.stop - 1]))
             for one in stretches(~self.locked)
         ]
-
-
-def stretches(flags: Flags) -> list[slice]:
-    """Each unbroken row of true values."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
-    return [slice(first, last) for first, last in edges.reshape(-1, 2).tolist()]
-
-
-def spread(values: np.ndarray, most: int) -> np.ndarray:
-    """At most so many of the values, evenly chosen."""
-    return values[np.linspace(0, len(values) - 1, min(most, len(values))).round().astype(int)]

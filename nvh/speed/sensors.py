@@ -14,7 +14,7 @@ from geartrain.errors import InputError
 from nvh.dsp.arrays import Floats
 from nvh.dsp.order_tracking import Track, track_from_pulses
 from nvh.recordings.run import Channel
-from nvh.runup.history import STEP_S
+from nvh.speed.history import STEP_S
 from nvh.tacho import TachoPulses, read_tacho
 
 _BLOCK_S = 60.0
