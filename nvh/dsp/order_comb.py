@@ -27,14 +27,14 @@ def order_comb(
     inside = (position >= LOWEST_BIN) & (position < bins - len(kernel) // 2)
     position = position[inside]
     below = position.astype(np.int32)
+    fraction = (position - below).astype(np.float32)
     powers = np.empty((len(kernel), len(position)), np.float32)
     powers[0] = np.broadcast_to(weights, inside.shape)[inside]
     for degree in range(1, len(kernel)):
-        powers[degree] = powers[degree - 1] * (position - below)
-    around = np.arange(len(kernel), dtype=np.int32) + 1 - len(kernel) // 2
+        powers[degree] = powers[degree - 1] * fraction
+    columns = np.stack([below + (tap + 1 - len(kernel) // 2) for tap in range(len(kernel))], axis=1)
     row_starts = len(kernel) * np.concatenate([[0], np.cumsum(inside.sum(axis=1))])
-    taps, columns = np.einsum("dn,dt->nt", powers, kernel), below[:, None] + around
     return sparse.csr_array(
-        (taps.ravel(), columns.ravel(), row_starts.astype(np.int32)),
+        ((powers.T @ kernel).ravel(), columns.ravel(), row_starts.astype(np.int32)),
         shape=(len(bins_per_order), bins),
     )

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import fft
 
 from nvh.dsp.arrays import TINY, Complexes, Floats
-from nvh.dsp.order_tracking import Resampler, Transform, track_from_speeds
+from nvh.dsp.order_tracking import Resampler, track_from_speeds
 from nvh.dsp.spectrum import hann, noise_floor
 from nvh.recordings.run import Channel
 
@@ -136,7 +136,7 @@ class Frames:
             bins -= tones
             energy = 2 * float(np.square(np.abs(tones)).sum()) / kept
             removed += energy / max(present.stop - present.start, 1)
-        resampler = Resampler(Transform(bins, kept, present.stop, kept / span_s))
+        resampler = Resampler(fft.irfft(bins, kept), kept / span_s)
         return _Block(round(start_s * rate_hz) / rate_hz, resampler, removed)
 
 

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, interpolate, linalg
 
 from nvh.dsp.arrays import Complexes, Floats
+from nvh.dsp.spectrum import hann
 
 _KNOTS_PER_SECOND = 48
 _PADDING_S = 0.5
@@ -17,6 +20,8 @@ FASTEST_DRIFT_HZ = 3.0
 # Time is taken as linear in the angle over this many samples.
 _PIECE = 32
 _SAMPLES_AT_ONCE = 1 << 15
+# Many short FFTs are several times as fast as a long one. Each fades over a margin that is dropped.
+_FFT, _FFT_MARGIN, _FFTS_AT_ONCE = 4096, 128, 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +36,14 @@ class Transform:
     @classmethod
     def of(cls, samples: Floats, sample_rate_hz: float) -> Transform:
         length = fft.next_fast_len(len(samples) + round(_PADDING_S * sample_rate_hz), real=True)
-        return cls(fft.rfft(samples, length), length, len(samples), sample_rate_hz)
+        transform = cls(fft.rfft(samples, length), length, len(samples), sample_rate_hz)
+        vars(transform)["signal"] = samples
+        return transform
+
+    @cached_property
+    def signal(self) -> Floats:
+        """In the time domain. A copy with other bins works out its own."""
+        return fft.irfft(self.bins, self.length)
 
     @property
     def padded_s(self) -> float:
@@ -59,7 +71,7 @@ class Track:
     def mean_hz(self) -> float:
         return float((self.turns[-1] - self.turns[0]) / (self.time_s[-1] - self.time_s[0]))
 
-    @property
+    @cached_property
     def speed_hz(self) -> Floats:
         return np.gradient(self.turns, self.time_s)
 
@@ -70,7 +82,11 @@ class Track:
         return float(relative.min()), float(relative.max())
 
     def turns_at(self, time_s: Floats) -> Floats:
-        return interpolate.CubicSpline(self.time_s, self.turns)(time_s)
+        return self._spline(time_s)
+
+    @cached_property
+    def _spline(self) -> interpolate.CubicSpline:
+        return interpolate.CubicSpline(self.time_s, self.turns)
 
     def time_at(self, turns: Floats) -> Floats:
         return interpolate.CubicSpline(self.turns, self.time_s)(turns)
@@ -120,7 +136,7 @@ def resample_by_angle(transform: Transform, track: Track) -> Floats:
     pieces = -(-transform.samples // _PIECE)
     steady_s = np.arange(pieces + 1) * (_PIECE / transform.sample_rate_hz)
     edges_s = track.time_at(track.turns[0] + track.mean_hz * steady_s)
-    return Resampler(transform).between(edges_s, _PIECE)[: transform.samples]
+    return Resampler(transform.signal, transform.sample_rate_hz).between(edges_s, _PIECE)[: transform.samples]
 
 
 class Resampler:
@@ -130,14 +146,22 @@ class Resampler:
     interpolation would modulate high bands.
     """
 
-    def __init__(self, transform: Transform) -> None:
-        count = len(transform.bins)
-        angle = np.arange(count, dtype=np.float32) * np.float32(np.pi / transform.length)
-        bins = np.zeros(transform.length + 1, np.complex64)
+    def __init__(self, samples: Floats, sample_rate_hz: float) -> None:
+        hop = _FFT - 2 * _FFT_MARGIN
+        count = len(samples) // hop + 2
+        padded = np.zeros(count * hop + 2 * _FFT_MARGIN, np.float32)
+        padded[_FFT_MARGIN : _FFT_MARGIN + len(samples)] = samples
+        blocks = sliding_window_view(padded, _FFT)[::hop]
+        fade = np.insert(hann(2 * _FFT_MARGIN), _FFT_MARGIN, np.ones(hop))
         # The spline's droop and its factor of six are divided out.
-        np.multiply(transform.bins, 1 / (2 + np.cos(angle)), out=bins[:count])
-        self._coefficients = fft.irfft(bins, 2 * transform.length, overwrite_x=True)
-        self._rate_hz = 2 * transform.sample_rate_hz
+        gain = 1 / (2 + np.cos(np.arange(_FFT // 2 + 1, dtype=np.float32) * (np.pi / _FFT)))
+        gain[-1] /= 2
+        coefficients = np.empty((count, 2 * hop), np.float32)
+        for first in range(0, count, _FFTS_AT_ONCE):
+            rows = slice(first, first + _FFTS_AT_ONCE)
+            finer = fft.irfft(fft.rfft(blocks[rows] * fade) * gain, 2 * _FFT)
+            coefficients[rows] = finer[:, 2 * _FFT_MARGIN : -2 * _FFT_MARGIN]
+        self._coefficients, self._rate_hz = coefficients.ravel(), 2 * sample_rate_hz
 
     def between(self, edges_s: Floats, steps: int) -> Floats:
         """So many evenly spaced samples from each edge to the next, along the last axis."""

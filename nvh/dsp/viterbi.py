@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -54,12 +55,13 @@ def viterbi(
             here = step.arrivals(totals[-1], frame, at_least=lost - leave)
             lost = max(lost, -leave)
         else:
-            here = np.array(list(frame.values()), np.float32)
+            here = {move: row.astype(np.float32) for move, row in frame.items()}
         # Counted from the best so far, which keeps the digits however long the path.
-        best = float(here.max())
-        here -= best
+        best = float(max(row[row.argmax()] for row in here.values()))
+        for row in here.values():
+            row -= best
         lost -= best
-        totals.append(dict(zip(frame, here, strict=True)))
+        totals.append(here)
         losts.append(lost)
 
     path = np.empty((2, len(totals)), int)
@@ -89,23 +91,29 @@ class _Step:
         self._windows = [
             windows[margin - move.shift - move.reach :][: len(move.costs)] for move in moves
         ]
-        self._costs = [move.costs[:, None] if move.costs.any() else None for move in moves]
+        self._costs = [
+            move.costs[:, None].repeat(positions, axis=1) if move.costs.any() else None
+            for move in moves
+        ]
+        self._reached = list(np.empty((len(moves), positions), np.float32))
 
-    def arrivals(self, totals: Scores, frame: Scores, *, at_least: float) -> Floats:
+    def arrivals(self, totals: Scores, frame: Scores, *, at_least: float) -> Scores:
         """The best total in each of the frame's states."""
-        first, last = min(*totals, *frame), max(*totals, *frame)
-        reached = np.full((last + 1 - first, len(self._origin)), at_least, np.float32)
-        for move, row in totals.items():
-            self._origin[:] = row
-            options, costs = self._windows[move], self._costs[move]
-            options = options if costs is None else options - costs
-            options.max(axis=0, initial=at_least, out=reached[move - first])
-        for rows in (reached, reached[::-1]):
-            for row in range(1, len(rows)):
-                np.maximum(rows[row], rows[row - 1] - self._switch_cost, out=rows[row])
-        here = np.array(list(frame.values()), np.float32)
-        here += reached[[move - first for move in frame]]
-        return here
+        every = range(min(*totals, *frame), max(*totals, *frame) + 1)
+        reached = self._reached
+        for move in every:
+            if move in totals:
+                self._origin[:] = totals[move]
+                options, costs = self._windows[move], self._costs[move]
+                if costs is not None:
+                    options = options - costs
+                np.maximum.reduce(options, initial=at_least, out=reached[move])
+            else:
+                reached[move].fill(at_least)
+        for moves in (every, every[::-1]):
+            for one, other in pairwise(moves):
+                np.maximum(reached[other], reached[one] - self._switch_cost, out=reached[other])
+        return {move: row + reached[move] for move, row in frame.items()}
 
     def origins(self, totals: Scores, move: int, position: int) -> list[tuple[float, int, int]]:
         """For each earlier move, the best total that leads to this state, and from where."""

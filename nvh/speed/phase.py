@@ -73,8 +73,8 @@ def _cut_band(transform: Transform, track: Track, marker: Marker) -> _Line | Non
     present = transform.bins[first : centre + width - width // 2]
     bins = np.zeros(width, np.complex64)
     bins[width - len(present) :] = present
-    power = np.abs(present) ** 2
-    noise = float(np.quantile(power[:: max(width // 1024, 1)], 0.3)) / -math.log(0.7)
+    power = np.sort(np.abs(present[:: max(width // 1024, 1)]) ** 2)
+    noise = float(power[round(0.3 * (len(power) - 1))]) / -math.log(0.7)
     band = fft.ifft(fft.ifftshift(bins))
     return _Line(marker, band, centre / transform.padded_s, noise + TINY)
 
@@ -90,12 +90,15 @@ def _derotate(transform: Transform, track: Track, lines: Sequence[_Line]) -> Com
         if count not in clocks:
             time_s = np.arange(count) * (transform.padded_s / count)
             time_s = time_s[time_s <= track.time_s[-1]]
-            clocks[count] = time_s, track.turns_at(time_s)
+            on_knots = count == knots
+            clocks[count] = time_s, track.turns[: len(time_s)] if on_knots else track.turns_at(time_s)
         time_s, turns = clocks[count]
         cycles = line.shift_hz * time_s - line.marker.order * turns
         angle = (2 * np.pi * (cycles - np.floor(cycles))).astype(np.float32)
-        still = line.band[: len(angle)] * (np.cos(angle) + 1j * np.sin(angle))
-        spectra.append(fft.fft(still, count)[kept])
+        still = np.zeros(count, np.complex64)
+        still.real[: len(angle)], still.imag[: len(angle)] = np.cos(angle), np.sin(angle)
+        still *= line.band
+        spectra.append(fft.fft(still, overwrite_x=True)[kept])
     return np.array(spectra)
 
 

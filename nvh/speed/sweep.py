@@ -102,6 +102,7 @@ class Sweep:
         """
         # Divided so that noise scores alike with any gearbox.
         comb = self._comb(markers) / float(np.linalg.norm([marker.weight for marker in markers]))
+        comb.sum_duplicates()
         speed_hz = np.full(len(time_s), np.nan)
         for own in _sections(time_s):
             speed_hz[own] = self._section(comb, markers, time_s[own])
