@@ -8,7 +8,7 @@ path through those scores, which is then refined in frames resampled along it.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from scipy import interpolate, linalg, ndimage, sparse
@@ -16,9 +16,17 @@ from scipy import interpolate, linalg, ndimage, sparse
 from nvh.dsp.arrays import Flags, Floats
 from nvh.dsp.indexing import spread, stretches
 from nvh.dsp.order_comb import LINEAR, LOWEST_BIN, order_comb
-from nvh.dsp.order_frames import BLOCK_S, BLOCKS_KEPT, Frames, chirp_edges, salience, tracked_edges
+from nvh.dsp.order_frames import (
+    BLOCK_S,
+    BLOCKS_KEPT,
+    Frames,
+    chirp_edges,
+    salience,
+    steady_edges,
+    tracked_edges,
+)
 from nvh.dsp.order_tracking import cubic_b_spline
-from nvh.dsp.viterbi import LOST, Move, viterbi
+from nvh.dsp.viterbi import LOST, Move, Scores, viterbi
 from nvh.speed.history import STEP_S, Progress
 from nvh.speed.template import Marker, typical_order
 
@@ -41,7 +49,7 @@ _SECTION_S = (BLOCKS_KEPT - 2) * BLOCK_S
 _OVERLAP_S = 2.5
 _FRAMES_FOR_SELECTION = 24
 _ROWS_AT_ONCE = 64
-_KEY_FRAME_EVERY = 8
+_KEY_FRAME_EVERY = 12
 _ABOUT_AS_GOOD = 0.8
 
 # The best path through noise alone scores under this in a frame.
@@ -55,6 +63,8 @@ _PADDING = 2
 # How far each round of refining may move the speed, and in what steps.
 _REACHES = (0.012, 0.006, 0.003)
 _TRIAL_STEP = 5e-4
+# A frame is refined again only if that shifts its highest line by this many cycles.
+_NEGLIGIBLE_CYCLES = 0.25
 _STIFFNESS = 0.05
 # That of one clear line 200 bins up, which fixes the speed to about 0.1 %.
 _SURE_CURVATURE = 1e5
@@ -150,8 +160,9 @@ class Sweep:
     def _scores(self, comb: sparse.csr_array, centres_s: Floats) -> list[dict[int, Floats]]:
         """Each frame's score over the noise's at every speed, for the rates that may be right.
 
-        Key frames try every rate. A frame between two tries those at which either peaks, and goes
-        uphill from there. If it stays faint, or well under the key frames, it tries them all.
+        Key frames try every rate. Every second frame between two tries the rates at which either
+        peaks, and goes uphill from there. Where it stays faint, or well under the key frames, it
+        and its neighbours try them all. The other frames get no scores.
         """
         scores: list[dict[int, Floats]] = [{} for _ in centres_s]
         best = np.full((len(centres_s), len(RATES)), -np.inf)
@@ -174,23 +185,37 @@ class Sweep:
         keys = best.max(axis=1)
         peaks = best == ndimage.maximum_filter1d(best, 3)
         suits = peaks & (best >= _ABOUT_AS_GOOD * keys[:, None])
-        attempt(suits[before] | suits[after])
-        while attempt(np.abs(np.arange(len(RATES)) - best.argmax(axis=1)[:, None]) == 1):
+        even = (frame % 2 == 0)[:, None]
+        attempt(even & (suits[before] | suits[after]))
+        while attempt(even & (np.abs(np.arange(len(RATES)) - best.argmax(axis=1)[:, None]) == 1)):
             pass
         expected = _ABOUT_AS_GOOD * np.minimum(keys[before], keys[after])
-        attempt((best.max(axis=1) < np.maximum(expected, 2 * _NOISE_SCORE))[:, None])
+        doubtful = best.max(axis=1) < np.maximum(expected, 2 * _NOISE_SCORE)
+        attempt(ndimage.binary_dilation(doubtful & np.isfinite(best).any(axis=1))[:, None])
         return scores
 
-    def _path(self, scores: Sequence[Mapping[int, Floats]]) -> np.ndarray:
+    def _path(self, scores: Sequence[Scores]) -> np.ndarray:
         """The speed's index in each frame, or LOST."""
+        neutral = np.zeros(len(self._speeds_hz), np.float32)
+        skipped = np.flatnonzero([not frame for frame in scores])
+        scores = [
+            frame or dict.fromkeys([*scores[at - 1], *scores[at + 1]], neutral)
+            for at, frame in enumerate(scores)
+        ]
         path, rates = viterbi(
             scores, self._moves, switch_cost=_COST_OF_NEXT_RATE, lock_cost=_COST_OF_LOCKING
         )
         # To save that cost a path coasts through noise. A moment is harmless; more is a guess.
-        faint = [
-            speed == LOST or frame[rate][speed] < 0
-            for frame, rate, speed in zip(scores, rates.tolist(), path.tolist(), strict=True)
-        ]
+        faint = np.array(
+            [
+                speed == LOST or frame[rate][speed] < 0
+                for frame, rate, speed in zip(scores, rates.tolist(), path.tolist(), strict=True)
+            ]
+        )
+        around = np.array([skipped - 1, skipped + 1])
+        faint[skipped] = faint[around].any(axis=0)
+        held = (path[skipped] != LOST) & (path[around] != LOST).all(axis=0)
+        path[skipped] = np.where(held, path[around].sum(axis=0) // 2, LOST)
         for one in stretches(ndimage.median_filter(faint, 3)):
             if (one.stop - one.start) * self._hop_s > _LONGEST_COAST_S:
                 path[one] = LOST
@@ -203,15 +228,20 @@ class Sweep:
         seen = orders * speed_hz.min() < self._frames.top_hz
         fine_s = np.arange(centres_s[0] - self._frame_s, centres_s[-1] + self._frame_s, 0.01)
         curve = _smoothing_spline(centres_s, speed_hz, np.ones(len(centres_s)), stiffness=1.0)
+        speed_hz, curvature = np.zeros((2, len(centres_s)))
+        used_s = steady_edges(centres_s, self._frame_s)
         for reach in _REACHES:
             fine_hz = np.maximum(curve(fine_s), self._speeds_hz[0])
             edges_s = tracked_edges(centres_s, self._frame_s, fine_s, fine_hz)
             near_hz = np.interp(centres_s, fine_s, fine_hz)
-            found = [
-                self._peaks(edges_s[rows], near_hz[rows], orders[seen], weights[seen], reach)
-                for rows in _slices(len(centres_s), _ROWS_AT_ONCE // 2)
-            ]
-            speed_hz, curvature = np.concatenate(found, axis=1)
+            moved = np.abs(edges_s - used_s).max(axis=1) * self._frames.top_hz > _NEGLIGIBLE_CYCLES
+            again = np.flatnonzero(moved | (np.abs(speed_hz / near_hz - 1) > _TRIAL_STEP))
+            used_s[again] = edges_s[again]
+            for first in range(0, len(again), _ROWS_AT_ONCE):
+                rows = again[first : first + _ROWS_AT_ONCE]
+                speed_hz[rows], curvature[rows] = self._peaks(
+                    edges_s[rows], near_hz[rows], orders[seen], weights[seen], reach
+                )
             # The curvature of the score says how well a frame fixes the speed.
             trust = np.clip(curvature / _SURE_CURVATURE, 1e-3, 1)
             curve = _smoothing_spline(centres_s, speed_hz, trust, stiffness=_STIFFNESS)
@@ -219,8 +249,8 @@ class Sweep:
 
     def _peaks(
         self, edges_s: Floats, near_hz: Floats, orders: Floats, weights: Floats, reach: float
-    ) -> Floats:
-        """Two rows: the best speed near the present one in each frame, and the curvature there."""
+    ) -> tuple[Floats, Floats]:
+        """The best speed near the present one in each frame, and the curvature there."""
         power = self._frames.power(edges_s, self._frame_s, padding=_PADDING)
         spectra = salience(power, padding=_PADDING)
         trials = 1 + np.arange(-reach, reach + _TRIAL_STEP / 2, _TRIAL_STEP)
@@ -239,11 +269,7 @@ class Sweep:
             0.5 * (upper - lower) / np.maximum(2 * middle - lower - upper, 1e-9), -1, 1
         )
         curvature = (lines[best, frame] * bins**2).sum(axis=1)
-        return np.array([near_hz * (trials[best] + vertex * _TRIAL_STEP), curvature])
-
-
-def _slices(count: int, most: int) -> Iterator[slice]:
-    return (slice(first, first + most) for first in range(0, count, most))
+        return near_hz * (trials[best] + vertex * _TRIAL_STEP), curvature
 
 
 def _sections(time_s: Floats) -> list[np.ndarray]:
