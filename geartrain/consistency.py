@@ -13,7 +13,7 @@ from geartrain.gearbox import Gearbox
 from geartrain.parts import Mesh, Shaft
 from geartrain.train_equations import body_of
 
-PART_TABLES = ("shafts", "gears", "meshes", "bearings", "sources")
+PART_TABLES = ("shafts", "gears", "meshes", "bearings", "sources", "motors")
 
 
 def check_consistency(gearbox: Gearbox) -> None:
@@ -33,6 +33,8 @@ def check_consistency(gearbox: Gearbox) -> None:
     _check_bearings(gearbox)
     for name, source in gearbox.sources.items():
         _require(gearbox, f"sources.{name}.shaft", source.shaft, "shaft", gearbox.shafts)
+    for name, motor in gearbox.motors.items():
+        _require(gearbox, f"motors.{name}.shaft", motor.shaft, "shaft", gearbox.shafts)
     _check_selections(gearbox)
 
 

@@ -15,6 +15,7 @@ from geartrain.parts import (
     Interval,
     Keys,
     Mesh,
+    Motor,
     Positive,
     Shaft,
     Source,
@@ -44,6 +45,7 @@ class Gearbox(Keys):
     meshes: dict[str, Mesh] = Field(default_factory=dict)
     bearings: dict[str, Bearing] = Field(default_factory=dict)
     sources: dict[str, Source] = Field(default_factory=dict)
+    motors: dict[str, Motor] = Field(default_factory=dict)
     selections: dict[str, tuple[str, ...]] = Field(default_factory=dict)
     groups: dict[str, tuple[str, ...]] = Field(default_factory=dict)
     links: dict[str, Link] = Field(default_factory=dict)

@@ -320,15 +320,39 @@ class Temperatures(Keys):
 
 
 class Source(Keys):
-    """Another known sound: an `order` of a `shaft`, or a fixed frequency."""
+    """Another known sound: an `order` of a `shaft`, a fixed frequency, or the sum of the two."""
 
     shaft: str | None = None
-    order: Positive | None = None
     hz: Positive | None = None
+    order: Number | None = None
+
+    @field_validator("order")
+    @classmethod
+    def _above_zero_hz(cls, order: float | None, earlier: ValidationInfo) -> float | None:
+        if order is not None and order <= 0 and not earlier.data.get("hz"):
+            raise ValueError("must be above 0. Only beside hz may it be negative")
+        return order
 
     @model_validator(mode="after")
-    def _one_form(self) -> Self:
-        given = tuple(value is not None for value in (self.shaft, self.order, self.hz))
-        if given not in ((True, True, False), (False, False, True)):
-            raise ValueError("needs either shaft and order, or hz alone")
+    def _complete(self) -> Self:
+        if (self.shaft is None) != (self.order is None) or (self.order, self.hz) == (None, None):
+            raise ValueError("needs shaft and order, or hz alone, or all three")
         return self
+
+
+class Motor(Keys):
+    """A three-phase motor or generator. Without `supply_hz`, its supply follows the speed."""
+
+    shaft: str
+    pole_pairs: Count
+    stator_slots: Count | None = None
+    rotor_bars: Count | None = None
+    supply_hz: Positive | None = None
+    switching_hz: Positive | None = None
+
+    @field_validator("switching_hz")
+    @classmethod
+    def _in_hertz(cls, switching_hz: float | None) -> float | None:
+        if switching_hz is not None and switching_hz < 200:
+            raise ValueError("is too low for an inverter. Give it in Hz: 4 kHz is written 4000")
+        return switching_hz

@@ -10,14 +10,15 @@ from numpy.typing import NDArray
 
 from geartrain.gearbox import Gearbox
 from geartrain.kinematics import Motion, solve_usable
-from geartrain.lines import Line, primary_lines
+from geartrain.lines import MOTOR_KINDS, Line, order_table, primary_lines
 from geartrain.set_cover import smallest_cover
 
 # Lines can be mistaken for each other only where the same analysis would show them.
-SHOWN_IN = {
+SHOWN_IN: dict[str, str] = {
     "shaft": "spectrum",
     "mesh": "spectrum",
     "source": "spectrum",
+    **dict.fromkeys(MOTOR_KINDS, "spectrum"),
     "tooth_damage": "turn average",
     "outer_race": "envelope",
     "inner_race": "envelope",
@@ -73,8 +74,12 @@ def plan_among(
     gearbox: Gearbox, motions: Mapping[str, Motion], *, input_rpm: float | None = None
 ) -> MeasurementPlan:
     """The plan that uses only the selections in `motions`."""
-    # Only a source of fixed frequency makes the plan depend on the speed.
-    needs_speed = input_rpm is not None or any(source.hz for source in gearbox.sources.values())
+    # Only a line of fixed frequency makes the plan depend on the speed.
+    needs_speed = input_rpm is not None or any(
+        row.fixed_hz
+        for motion in motions.values()
+        for row in order_table(gearbox, motion, sidebands_up_to=0)
+    )
     speed_rpm = gearbox.nominal_rpm(input_rpm) if needs_speed else 60.0
     lines, orders = _orders_by_selection(gearbox, motions, speed_rpm)
     sounds = ~np.isnan(orders)

@@ -2,34 +2,39 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from geartrain.bearings.rates import bearing_rates
 from geartrain.gearbox import Gearbox
 from geartrain.kinematics import Motion
-from geartrain.lines import pattern_orders, source_orders, tooth_strike_orders
+from geartrain.lines import (
+    DEFECTS,
+    MOTOR_KINDS,
+    PATTERNS,
+    SIDEBAND_STRENGTH,
+    Kind,
+    Order,
+    order_table,
+    pattern_orders,
+    tooth_strike_orders,
+)
 from nvh.dsp.arrays import Flags, Floats
 from nvh.dsp.spectrum import Spectrum
 from nvh.dsp.tones import Tone
 
-MESH_HARMONICS = 12
-SHAFT_HARMONICS = 8
-SOURCE_HARMONICS = 12
-SIDEBANDS = 4
-# Each step away from a part's first line makes it a less likely maker of a tone.
-_PER_SIDEBAND = 0.05
-_STRANGER = 0.05
+_SHAFT_HARMONICS = 8
 _FEWEST_IN_A_SERIES = 6
-_UNLOADED = 0.03
-_SHAFT = 0.3
-_PATTERN = 0.01
 
 
 @dataclass(frozen=True)
 class Maker:
-    """A line of a part. `plausibility` is its usual power beside that of a loaded mesh."""
+    """A line of a part. `plausibility` is its usual power beside that of a loaded mesh.
+
+    A `fixed` line holds a frequency that does not follow the speed.
+    """
 
     component: str
     label: str
@@ -39,11 +44,27 @@ class Maker:
     sideband: bool = False
     fixed: bool = False
     planet_pass: bool = False
+    kind: Kind | None = None
+
+    @classmethod
+    def of(cls, row: Order, input_hz: float) -> Maker:
+        """A row of the table of orders at one speed."""
+        return cls(
+            row.component,
+            row.label,
+            row.hz(input_hz),
+            row.strength,
+            row.harmonic,
+            sideband=row.sideband is not None or row.kind in PATTERNS,
+            fixed=row.fixed_hz > 0,
+            planet_pass=row.sideband is not None and row.sideband.planet_passes != 0,
+            kind=row.kind,
+        )
 
     @property
     def usual(self) -> bool:
         """A line that sound gearboxes have: a harmonic, or one of its nearest sidebands."""
-        nearest = self.plausibility * self.harmonic**2 > _PER_SIDEBAND / 5
+        nearest = self.plausibility * self.harmonic**2 > SIDEBAND_STRENGTH / 5
         return not self.sideband or self.planet_pass or nearest
 
 
@@ -53,11 +74,9 @@ class ExpectedLines:
     def __init__(
         self, gearbox: Gearbox, motion: Motion, input_hz: float, spectrum: Spectrum
     ) -> None:
-        makers = [
-            *_shaft_lines(motion, input_hz),
-            *_mesh_lines(gearbox, motion, input_hz),
-            *_source_lines(gearbox, motion, input_hz),
-        ]
+        rows = order_table(gearbox, motion)
+        mesh_orders = {f"meshes.{name}": mesh.order for name, mesh in motion.meshes.items()}
+        makers = [Maker.of(row, input_hz) for row in rows if _makes_a_tone(row, mesh_orders)]
         self.makers = sorted(
             (maker for maker in makers if 0 < maker.hz < spectrum.top_hz), key=lambda m: m.hz
         )
@@ -106,73 +125,37 @@ def on_series(hz: Floats, reach_hz: Floats, rate_hz: float) -> Flags:
 def bearing_strikes_hz(gearbox: Gearbox, motion: Motion, input_hz: float) -> list[float]:
     """The rates at which any bearing fault would strike."""
     return [
-        order * input_hz
-        for rates in bearing_rates(gearbox, motion).values()
-        for order in rates.strike_orders().values()
-        if order
+        row.hz(input_hz)
+        for row in order_table(gearbox, motion, sidebands_up_to=0, defects=True)
+        if row.kind in DEFECTS and row.kind != "tooth_damage"
     ]
 
 
-def _shaft_lines(motion: Motion, input_hz: float) -> list[Maker]:
-    return [
-        Maker(f"shafts.{name}", f"{n} × rotation", n * abs(turns) * input_hz, _SHAFT / n**2, n)
-        for name, turns in motion.shafts.items()
-        for n in range(1, SHAFT_HARMONICS + 1)
-    ]
+def modulation_rates_hz(
+    gearbox: Gearbox, motion: Motion, input_hz: float
+) -> dict[str, list[float]]:
+    """For each motor and source, the rates at which it normally modulates the noise, ascending.
+
+    They are twice and six times the supply, and the first pole, slot, bar and source orders. A
+    supply that follows the speed is taken without slip: an induction motor's lies up to
+    `geartrain.lines.LARGEST_SLIP` higher. A source of `hz` and `order` is a sideband, whose beat
+    with its carrier is the order alone.
+    """
+    rates_hz: dict[str, set[float]] = {}
+    for row in order_table(gearbox, motion, sidebands_up_to=0):
+        wanted = row.harmonic in (2, 6) if row.kind == "supply" else row.harmonic == 1
+        if wanted and row.kind in ("source", *MOTOR_KINDS) and row.kind != "switching":
+            hz = abs(row.order) * input_hz or row.fixed_hz
+            rates_hz.setdefault(row.component, set()).add(round(hz, 9))
+    return {component: sorted(rates) for component, rates in rates_hz.items()}
 
 
-def _mesh_lines(gearbox: Gearbox, motion: Motion, input_hz: float) -> list[Maker]:
-    makers = []
-    for name, mesh in motion.meshes.items():
-        component, weight = f"meshes.{name}", 1.0 if mesh.loaded else _UNLOADED
-        patterns = pattern_orders(gearbox, name, mesh)
-        patterns.pop("hunting_tooth", None)
-        for kind, order in patterns.items():
-            makers += [
-                Maker(component, f"{n} × {kind.replace('_', ' ')}", hz, _PATTERN / n**2, n, True)
-                for n in (1, 2, 3)
-                if (hz := n * order * input_hz) < mesh.order * input_hz or not mesh.order
-            ]
-        spacings = [(gear, rate, SIDEBANDS) for gear, rate in mesh.gear_orders.items()]
-        if mesh.carrier_order:
-            spacings.append(("carrier", mesh.carrier_order, max(2 * mesh.planets, SIDEBANDS + 1)))
-        # Through the housing and the torque, any shaft can modulate any mesh a little.
-        own_rates = {round(rate, 9) for _, rate, _ in spacings}
-        strangers = [
-            (shaft, abs(turns), 1)
-            for shaft, turns in motion.shafts.items()
-            if turns and round(abs(turns), 9) not in own_rates
-        ]
-        for n in range(1, MESH_HARMONICS + 1) if mesh.order else ():
-            centre_hz, label = n * mesh.order * input_hz, f"{n} × mesh"
-            makers.append(Maker(component, label, centre_hz, weight / n**2, n))
-            makers += [
-                Maker(
-                    component,
-                    f"{label} {sign} {k} × {part}",
-                    centre_hz + side * k * rate * input_hz,
-                    weight / n**2 * _PER_SIDEBAND / k**2 * (1 if count > 1 else _STRANGER),
-                    n,
-                    sideband=True,
-                    planet_pass=count > SIDEBANDS and k % mesh.planets == 0,
-                )
-                for part, rate, count in spacings + (strangers if n <= 3 else [])
-                for k in range(1, count + 1)
-                for sign, side in (("−", -1), ("+", 1))
-            ]
-    return makers
-
-
-def _source_lines(gearbox: Gearbox, motion: Motion, input_hz: float) -> list[Maker]:
-    return [
-        Maker(
-            f"sources.{name}",
-            f"{n} × source",
-            n * order * input_hz,
-            1 / n**2,
-            n,
-            fixed=gearbox.sources[name].hz is not None,
-        )
-        for name, order in source_orders(gearbox, motion, 60 * input_hz).items()
-        for n in range(1, SOURCE_HARMONICS + 1)
-    ]
+def _makes_a_tone(row: Order, mesh_orders: Mapping[str, float]) -> bool:
+    if row.kind == "hunting_tooth":
+        return False
+    if row.kind in PATTERNS:
+        return row.order < (mesh_orders[row.component] or math.inf)
+    if row.kind == "shaft":
+        return row.harmonic <= _SHAFT_HARMONICS
+    # The carrier's sidebands already hold the lines to which planets move a mesh's power.
+    return not (row.sideband and row.sideband.cause == "planet_phasing")

@@ -57,7 +57,7 @@ def orders_of(gearbox: Gearbox, motion: Motion, subject: Subject) -> list[Order]
                 for harmonic in MESH_HARMONICS
             ]
     for name, source in gearbox.sources.items():
-        if source.order and source.shaft is not None and source.shaft in shafts:
+        if source.order and not source.hz and source.shaft is not None and source.shaft in shafts:
             rate = source.order * abs(motion.shafts[source.shaft])
             orders.append(Order(f"sources.{name}", 1, rate, "source", source.shaft))
     return [order for order in orders if order.per_input_turn]

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from geartrain.gearbox import Gearbox
 from geartrain.kinematics import Motion
+from geartrain.lines import MOTOR_KINDS, order_table
 
 _MESH_HARMONICS = 4
 _OTHER_HARMONICS = 3
@@ -30,8 +31,7 @@ def order_lines(gearbox: Gearbox, motion: Motion) -> list[OrderLine]:
     """One line for each distinct order, named after its likeliest maker."""
     makers: dict[float, list[OrderLine]] = {}
     for _, line in sorted(_ranked(gearbox, motion), key=lambda pair: pair[0]):
-        if line.order > 0:
-            makers.setdefault(round(line.order, 6), []).append(line)
+        makers.setdefault(round(line.order, 6), []).append(line)
     return [
         OrderLine(
             first.order,
@@ -44,19 +44,16 @@ def order_lines(gearbox: Gearbox, motion: Motion) -> list[OrderLine]:
 
 
 def _ranked(gearbox: Gearbox, motion: Motion) -> Iterator[tuple[tuple[int, int], OrderLine]]:
-    for name, mesh in motion.meshes.items():
-        passing = mesh.planets * mesh.carrier_order
-        for n in range(1, 1 + (_MESH_HARMONICS if mesh.loaded else 1)) if mesh.order else ():
-            part, order = f"meshes.{name}", n * mesh.order
-            yield (0 if mesh.loaded else 2, n), OrderLine(order, part, f"{n} × mesh")
-            if passing:
-                # Planets that mesh out of step move the tone to the nearest multiple of their rate.
-                moved = round(order / passing) * passing
-                yield (1, n), OrderLine(moved, part, f"planet sideband of {n} × mesh")
-    for n in range(1, 1 + _OTHER_HARMONICS):
-        for name, source in gearbox.sources.items():
-            if source.shaft and source.order:
-                order = n * source.order * abs(motion.shafts[source.shaft])
-                yield (1, n), OrderLine(order, f"sources.{name}", f"{n} × source")
-        for name, turns in motion.shafts.items():
-            yield (3, n), OrderLine(n * abs(turns), f"shafts.{name}", f"{n} × rotation")
+    for row in order_table(gearbox, motion, sidebands_up_to=_MESH_HARMONICS):
+        if row.fixed_hz:
+            continue
+        n, side, line = row.harmonic, row.sideband, OrderLine(row.order, row.component, row.label)
+        if row.kind == "mesh" and n <= (_MESH_HARMONICS if row.loaded else 1):
+            if side is None:
+                yield (0 if row.loaded else 2, n), line
+            elif side.cause == "planet_phasing" and not side.step:
+                yield (1, n), replace(line, label=f"planet sideband of {n} × mesh")
+        elif row.kind in MOTOR_KINDS and side is None:
+            yield (1, 1 if row.kind == "supply" else n), line
+        elif row.kind in ("source", "shaft") and n <= _OTHER_HARMONICS:
+            yield (1 if row.kind == "source" else 3, n), line

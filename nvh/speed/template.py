@@ -10,10 +10,14 @@ import numpy as np
 
 from geartrain.gearbox import Gearbox
 from geartrain.kinematics import Motion
+from geartrain.lines import Order, order_table
 
 _MESH_WEIGHTS = (1.0, 0.7, 0.5, 0.35)
 _UNLOADED = 0.3
 _SIDEBAND = 0.2
+_PLANET_SIDEBAND = 0.6
+_SOURCE = 0.7
+_SOURCE_HARMONICS = 3
 _SHAFT = 0.4
 _SHAFT_HARMONICS = 3
 # Without teeth, the shaft's own harmonics are all there is to go by.
@@ -23,7 +27,7 @@ _BARE_SHAFT_HARMONICS = 10
 @dataclass(frozen=True)
 class Marker:
     """An order and how much its presence counts. `part` is set for the lines of loaded meshes and
-    of other sources on a shaft; `spacing` is the order of the line's nearest sidebands."""
+    of motors and other sources; `spacing` is the order of the line's nearest sidebands."""
 
     order: float
     weight: float
@@ -35,45 +39,43 @@ class Marker:
 
 def speed_markers(gearbox: Gearbox, motion: Motion) -> list[Marker]:
     """One marker for each distinct order, the weightiest first."""
-    markers = []
-    for name, mesh in motion.meshes.items():
-        rates = [rate for rate in (*mesh.gear_orders.values(), mesh.carrier_order) if rate]
-        part = f"meshes.{name}" if mesh.loaded else None
-        for harmonic, weight in enumerate(_MESH_WEIGHTS if mesh.order else (), 1):
-            centre = harmonic * mesh.order
-            weight *= 1 if mesh.loaded else _UNLOADED
-            markers.append(Marker(centre, weight, min(rates), part, harmonic))
-            for rate in mesh.gear_orders.values() if mesh.loaded and harmonic <= 2 else ():
-                markers += [
-                    Marker(centre + side * rate, _SIDEBAND * weight, rate, sideband=True)
-                    for side in (-1, 1)
-                ]
-            if passing := mesh.planets * mesh.carrier_order:
-                # Passing planets put lines beside the mesh if they mesh in step, and otherwise
-                # move its power to the nearest multiples of their rate.
-                markers += [
-                    Marker(middle + side * passing, share * weight, passing, part, harmonic)
-                    for middle in (centre, round(centre / passing) * passing)
-                    for side, share in ((0, 1.0), (-1, 0.6), (1, 0.6))
-                ]
-    for name, source in gearbox.sources.items():
-        if source.shaft and source.order:
-            turns = abs(motion.shafts[source.shaft])
-            markers += [
-                Marker(n * source.order * turns, 0.7 * weight, turns, f"sources.{name}", n)
-                for n, weight in enumerate(_MESH_WEIGHTS[:3], 1)
-            ]
     toothed = any(mesh.order for mesh in motion.meshes.values())
-    for turns in map(abs, motion.shafts.values()):
-        markers += [
-            Marker(n * turns, _SHAFT / n**0.5, turns, harmonic=n)
-            for n in range(1, 1 + (_SHAFT_HARMONICS if toothed else _BARE_SHAFT_HARMONICS))
-        ]
+    shaft_harmonics = _SHAFT_HARMONICS if toothed else _BARE_SHAFT_HARMONICS
+    markers = [
+        marker
+        for row in order_table(gearbox, motion, sidebands_up_to=len(_MESH_WEIGHTS))
+        if row.pure and (marker := _marker(row, shaft_harmonics))
+    ]
     distinct: dict[float, Marker] = {}
     for marker in sorted(markers, key=lambda marker: -marker.weight):
-        if marker.order > 0:
-            distinct.setdefault(round(marker.order, 6), marker)
+        distinct.setdefault(round(marker.order, 6), marker)
     return list(distinct.values())
+
+
+def _marker(row: Order, shaft_harmonics: int) -> Marker | None:
+    n = row.harmonic
+    if row.kind == "shaft" and n <= shaft_harmonics:
+        return Marker(row.order, _SHAFT / n**0.5, row.spacing, harmonic=n)
+    if row.kind == "mesh" and n <= len(_MESH_WEIGHTS):
+        return _mesh_marker(row)
+    # Not the pole order: twice the supply lies only the slip away, and is usually the stronger.
+    if row.kind in ("source", "slot", "bar") and n <= _SOURCE_HARMONICS:
+        return Marker(row.order, _SOURCE * _MESH_WEIGHTS[n - 1], row.spacing, row.component, n)
+    return None
+
+
+def _mesh_marker(row: Order) -> Marker | None:
+    n, side = row.harmonic, row.sideband
+    weight = _MESH_WEIGHTS[n - 1] * (1 if row.loaded else _UNLOADED)
+    part = row.component if row.loaded else None
+    if side is None:
+        return Marker(row.order, weight, row.spacing, part, n)
+    if side.cause == "gear" and abs(side.step) == 1 and row.loaded and n <= 2:
+        return Marker(row.order, _SIDEBAND * weight, side.spacing, sideband=True)
+    if side.cause == "planet_phasing" or abs(side.planet_passes) == 1:
+        share = _PLANET_SIDEBAND if side.step else 1.0
+        return Marker(row.order, share * weight, side.spacing * (abs(side.step) or 1), part, n)
+    return None
 
 
 def typical_order(markers: Sequence[Marker]) -> float:
