@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 
 from geartrain.gearbox import Gearbox
+from geartrain.lines import LARGEST_SLIP
 from geartrain.parts import Bearing, BearingOrders
 
 
@@ -18,7 +19,10 @@ def doubts(gearbox: Gearbox) -> list[str]:
             _doubted_orders(bearing.orders) if bearing.orders else _doubted_geometry(bearing)
         )
     ]
-    return [str(gearbox.error(*one)) for one in (*_doubted_planets(gearbox), *found)]
+    return [
+        str(gearbox.error(*one))
+        for one in (*_doubted_planets(gearbox), *found, *_doubted_motors(gearbox))
+    ]
 
 
 def _doubted_planets(gearbox: Gearbox) -> Iterator[tuple[str, str, str]]:
@@ -41,6 +45,19 @@ def _doubted_planets(gearbox: Gearbox) -> Iterator[tuple[str, str, str]]:
                 f"is too large to be a second sun of gears.{planet}",
                 "If it is the ring, add internal = true",
             )
+
+
+def _doubted_motors(gearbox: Gearbox) -> Iterator[tuple[str, str, str]]:
+    for name, motor in gearbox.motors.items():
+        if motor.supply_hz and gearbox.input_rpm and motor.shaft == gearbox.input:
+            field_rpm = 60 * motor.supply_hz / motor.pole_pairs
+            if abs(gearbox.input_rpm / field_rpm - 1) > 2 * LARGEST_SLIP:
+                yield (
+                    f"motors.{name}.pole_pairs",
+                    f"at {motor.supply_hz:g} Hz this motor turns at nearly {field_rpm:.0f} rpm, "
+                    f"not {gearbox.input_rpm:g}",
+                    "Give half the number of poles. Behind an inverter, leave the supply out",
+                )
 
 
 def _doubted_orders(orders: BearingOrders) -> Iterator[tuple[str, str, str]]:

@@ -213,19 +213,20 @@ def _mesh_sidebands(carrier: Order, mesh: MeshMotion, motion: Motion) -> Iterato
             )
 
 
-def motor_orders(component: str, motor: Motor, turns: float) -> list[Order]:
+def motor_orders(component: str, motor: Motor, turns: float, *, slip: float = 0.0) -> list[Order]:
     """The lines of a motor that makes `turns` per input turn, with f its supply.
 
     The magnetic pull goes with the square of the flux, so it pulses at 2f; the flux's fifth and
     seventh harmonics add 6f and 12f. Slots and bars pass at their number times the speed, with
     sidebands at multiples of 2f. An inverter's current has sidebands at even multiples of f about
     the switching frequency, and at odd ones about twice that. Against the main flux they make
-    forces one f to either side, so sound and vibration can hold every multiple.
+    forces one f to either side, so sound and vibration can hold every multiple. `slip` matters
+    only to a supply that follows the speed.
     """
     if not turns:
         return []
     supply_hz = motor.supply_hz or 0.0
-    supply_order = 0.0 if supply_hz else motor.pole_pairs * turns
+    supply_order = 0.0 if supply_hz else motor.pole_pairs * turns / (1 - slip)
 
     def beside(carrier: Order, step: int, strength: float) -> Order:
         return replace(

@@ -341,7 +341,7 @@ class Source(Keys):
 
 
 class Motor(Keys):
-    """A three-phase motor or generator. Without `supply_hz`, its supply follows the speed."""
+    """A three-phase motor. Without `supply_hz`, its supply follows the speed."""
 
     shaft: str
     pole_pairs: Count

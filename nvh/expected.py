@@ -33,7 +33,7 @@ _FEWEST_IN_A_SERIES = 6
 class Maker:
     """A line of a part. `plausibility` is its usual power beside that of a loaded mesh.
 
-    A `fixed` line holds a frequency that does not follow the speed.
+    A `fixed` line holds a frequency, `fixed_hz`, that does not follow the speed.
     """
 
     component: str
@@ -45,6 +45,7 @@ class Maker:
     fixed: bool = False
     planet_pass: bool = False
     kind: Kind | None = None
+    fixed_hz: float = 0.0
 
     @classmethod
     def of(cls, row: Order, input_hz: float) -> Maker:
@@ -56,9 +57,10 @@ class Maker:
             row.strength,
             row.harmonic,
             sideband=row.sideband is not None or row.kind in PATTERNS,
-            fixed=row.fixed_hz > 0,
+            fixed=row.fixed_hz != 0,
             planet_pass=row.sideband is not None and row.sideband.planet_passes != 0,
             kind=row.kind,
+            fixed_hz=row.fixed_hz,
         )
 
     @property

@@ -71,12 +71,21 @@ class HeardTone:
 
 @dataclass(frozen=True)
 class Unexplained:
-    """A strong tone that the gearbox cannot make, unweighted, at its loudest."""
+    """A strong tone that the gearbox cannot make, unweighted, at its loudest.
+
+    `kind` is `switching` for an inverter's tone at or beside a multiple of `switching_hz`, `supply`
+    for a harmonic of a motor's `supply_hz`, and `steady` for another that ignores the speed.
+    `excess_db` is its level over the loudest tone of any part, both weighted like the sources.
+    """
 
     hz: float
     level_db: float
     files: tuple[str, ...]
     note: str = ""
+    kind: Literal["unknown", "steady", "mains", "supply", "switching"] = "unknown"
+    supply_hz: float | None = None
+    switching_hz: float | None = None
+    excess_db: float | None = None
 
 
 @dataclass(frozen=True)

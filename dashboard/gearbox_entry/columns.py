@@ -89,8 +89,23 @@ TABLES = {
         ),
         {**_ON_SHAFT, "outer_ring": ("shafts", "gears")},
     ),
+    "motors": PartTable(
+        "Electric motors, so that their tones are not blamed on the gears. A shaft and the pole "
+        "pairs are enough.",
+        (
+            _NAME,
+            _SHAFT,
+            Field("pole_pairs", "Pole pairs", "number", "Half the poles: 2 for a four-pole motor."),
+            Field("stator_slots", "Stator slots", "number"),
+            Field("rotor_bars", "Rotor bars", "number", "Of an induction motor."),
+            Field("supply_hz", "Supply (Hz)", "number", "Empty means that it follows the speed."),
+            Field("switching_hz", "Switching (Hz)", "number", "The inverter's PWM frequency."),
+        ),
+        _ON_SHAFT,
+    ),
     "sources": PartTable(
-        "Other known sounds: a shaft and an order (fan blades), or a fixed frequency (mains hum).",
+        "Other known sounds: a shaft and an order (fan blades), a fixed frequency (mains hum), or "
+        "all three for their sum.",
         (_NAME, _SHAFT, Field("order", "Order", "number"), Field("hz", "Frequency (Hz)", "number")),
         _ON_SHAFT,
     ),

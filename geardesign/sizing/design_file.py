@@ -15,7 +15,16 @@ from geartrain.gearbox_file import gearbox_to_dict
 from geartrain.report.cells import printable
 
 _WIDTH = 98
-_ONE_TABLE_EACH = ("shafts", "gears", "meshes", "bearings", "synchronisers", "sources", "chains")
+_ONE_TABLE_EACH = (
+    "shafts",
+    "gears",
+    "meshes",
+    "bearings",
+    "synchronisers",
+    "sources",
+    "motors",
+    "chains",
+)
 
 
 def design_toml(sizing: Sizing, design: Design) -> str:

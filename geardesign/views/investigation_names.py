@@ -13,6 +13,7 @@ _NOUNS = {
     "meshes": "mesh",
     "bearings": "bearing",
     "sources": "source",
+    "motors": "motor",
 }
 
 

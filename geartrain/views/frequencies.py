@@ -84,6 +84,7 @@ def _sections(
         ("Shafts", [schematic, *tables.shaft_tables(gearbox, result)]),
         ("Meshes", tables.mesh_tables(gearbox, result)),
         ("Bearings", tables.bearing_blocks(gearbox, result)),
+        ("Motors", tables.motor_tables(gearbox, result)),
         ("Other sources", tables.source_tables(result)),
         ("Lines that coincide", [line_map_chart(result), tables.coincidence_block(result)]),
         ("What to record", _plan_blocks(plan, len(motions))),

@@ -141,6 +141,28 @@ def bearing_blocks(gearbox: Gearbox, result: Frequencies) -> list[Block]:
     return blocks
 
 
+def motor_tables(gearbox: Gearbox, result: Frequencies) -> list[Block]:
+    """The first line of each kind that a turning motor makes, and six times its supply."""
+    rows: list[list[Cell]] = [
+        [name, line.label, line.hz, line.order]
+        for name in gearbox.motors
+        for line in result.lines
+        if line.component == f"motors.{name}" and line.kind != "sideband"
+        if line.harmonic in ((2, 6) if line.kind == "supply" else (1,))
+    ]
+    note = (
+        "Slot and bar pass have sidebands twice the supply apart, and the switching tone at "
+        "multiples of the supply. They are listed under Every line."
+    )
+    if any(motor.supply_hz is None for motor in gearbox.motors.values()):
+        note += (
+            " A supply that follows the speed is taken without slip: an induction motor's is a few "
+            "per cent higher."
+        )
+    columns = [Column("Motor"), Column("Line"), Column("Hz", 2), Column("Order", 4)]
+    return [Table("Motors", columns, rows, note)] if rows else []
+
+
 def source_tables(result: Frequencies) -> list[Block]:
     """The first line of each other known sound."""
     rows: list[list[Cell]] = [

@@ -49,7 +49,7 @@ def _style(line: Line) -> str | None:
 
 def _draw(result: Frequencies) -> Figure:
     sounding = {line.component for line in result.lines if _style(line)}
-    sources = sorted(name for name in sounding if name.startswith("sources."))
+    sources = sorted(name for name in sounding if name.startswith(("motors.", "sources.")))
     parts = [f"{table}.{name}" for table in PART_TABLES for name in getattr(result, table, ())]
     rows = {part: row for row, part in enumerate(p for p in parts + sources if p in sounding)}
     figure = new_figure("Frequency (Hz)", "")

@@ -62,7 +62,7 @@ def compare(
 def renamed_parts(before: Gearbox, after: Gearbox) -> list[str]:
     """Where names both go and come, a part under a new name would pass for one fallen silent."""
     parts = []
-    for table in ("meshes", "shafts", "bearings", "sources"):
+    for table in ("meshes", "shafts", "bearings", "sources", "motors"):
         old, new = (set(getattr(gearbox, table)) for gearbox in (before, after))
         if old - new and new - old:
             parts += [f"{table}.{name}" for name in (*sorted(new - old), *sorted(old - new))]

@@ -191,13 +191,13 @@ def why_unusable(examined: Examined) -> InputError | None:
 
 def check_part(gearbox: Gearbox, part: str) -> None:
     """Raise unless the part makes tones of its own."""
-    kinds = "meshes", "shafts", "sources"
+    kinds = "meshes", "shafts", "sources", "motors"
     known = [f"{kind}.{name}" for kind in kinds for name in getattr(gearbox, kind)]
     if part in known:
         return
     kind, _, name = part.partition(".")
     if kind == "bearings":
-        raise InputError(BEARINGS, place=part, remedy="Name a mesh, a shaft or a source")
+        raise InputError(BEARINGS, place=part, remedy="Name a mesh, a shaft, a motor or a source")
     meshes = [f"meshes.{key}" for key, mesh in gearbox.meshes.items() if name in mesh.gears]
     if kind == "gears" and meshes:
         remedy = f"Name {' or '.join(meshes)}"

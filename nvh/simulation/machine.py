@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from geartrain.errors import InputError, suggest
 from geartrain.gearbox import Gearbox
+from geartrain.lines import motor_orders
+from geartrain.parts import Motor
 from nvh.simulation.waveforms import peak_pa, random_phases, stream
 
 Harmonics = tuple[complex, ...]
@@ -52,6 +54,14 @@ class CageMotion:
 
 
 @dataclass(frozen=True)
+class MotorSound:
+    """The peak amplitude of each line, by its label in the table of orders, and the slip."""
+
+    lines_pa: Mapping[str, complex]
+    slip: float = 0.0
+
+
+@dataclass(frozen=True)
 class Resonance:
     """A mode of the housing, whose peak stands `gain` times above the broadband path."""
 
@@ -76,6 +86,7 @@ class Machine:
     resonances: tuple[Resonance, ...]
     friction_db: float
     seed: int = 0
+    motors: Mapping[str, MotorSound] = field(default_factory=dict)
 
     def belt_slip(self) -> dict[str, float]:
         return {name: mesh.belt_slip for name, mesh in self.meshes.items()}
@@ -112,6 +123,10 @@ def draw_machine(
         ),
         friction_db=housing.uniform(46, 56),
         seed=seed,
+        motors={
+            name: _motor(motor, stream(seed, f"motors.{name}"))
+            for name, motor in gearbox.motors.items()
+        },
     )
 
 
@@ -126,6 +141,20 @@ def _mesh(gearbox: Gearbox, name: str, extra_db: float, rng: np.random.Generator
     if gearbox.gears[gearbox.meshes[name].gears[0]].teeth is None:
         return MeshSound(_series(rng, 50 + extra_db, 4), belt_slip=rng.uniform(0.005, 0.015))
     return MeshSound(_series(rng, 68 + extra_db, 6), planet_pass=rng.uniform(0.15, 0.5))
+
+
+def _motor(motor: Motor, rng: np.random.Generator) -> MotorSound:
+    """Each line lies within 4 dB of its usual strength. Only a rotor with bars slips."""
+    level_db, slip = 62 + rng.uniform(-5, 5), rng.uniform(0.005, 0.03) if motor.rotor_bars else 0.0
+    lines_pa = {
+        row.label: peak_pa(level_db + rng.uniform(-4, 4))
+        * row.strength**0.5
+        * complex(random_phases(rng, 1)[0])
+        for row in motor_orders("", motor, 1.0)
+        # An ideal inverter's forces: odd sidebands of odd switching harmonics, and even of even.
+        if row.kind != "switching" or (row.harmonic + row.supplies) % 2 == 0
+    }
+    return MotorSound(lines_pa, slip)
 
 
 def _gear(teeth: int, rng: np.random.Generator) -> GearErrors:

@@ -1,4 +1,4 @@
-"""The sounds that are locked to the shafts' angles: meshes, shaft orders and listed sources."""
+"""The sounds that are locked to the shafts' angles: meshes, shaft orders, motors and sources."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from geartrain.gearbox import Gearbox
 from geartrain.kinematics import MeshMotion, Motion
-from geartrain.lines import pattern_orders
+from geartrain.lines import motor_orders, order_table, pattern_orders
 from nvh.simulation.contacts import contact_turns, partners
 from nvh.simulation.faults import Fault
 from nvh.simulation.machine import Machine
@@ -57,9 +57,16 @@ def gearbox_tones(
             if fault and fault.component == f"shafts.{name}":
                 harmonics *= gain(fault.severity) ** np.array(_SHAFT_RISE[fault.fault])
             total += periodic(harmonics, order * turns)
-    for name, source in gearbox.sources.items():
-        order = (source.order or 0) * abs(motion.shafts[source.shaft]) if source.shaft else 0
-        total += periodic(machine.sources[name], order * turns + (source.hz or 0) * time_s)
+    sources = {f"sources.{name}": harmonics for name, harmonics in machine.sources.items()}
+    for row in order_table(gearbox, motion, sidebands_up_to=0):
+        if row.kind == "source" and row.harmonic == 1:
+            total += periodic(sources[row.component], row.order * turns + row.fixed_hz * time_s)
+    for name, motor in gearbox.motors.items():
+        sound = machine.motors[name]
+        for row in motor_orders(name, motor, abs(motion.shafts[motor.shaft]), slip=sound.slip):
+            if row.label in sound.lines_pa and row.hz(input_hz) > 0:
+                cycles = row.order * turns + row.fixed_hz * time_s
+                total += periodic([sound.lines_pa[row.label]], cycles)
     return total
 
 

@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from geartrain.lines import MOTOR_KINDS
 from nvh.expected import Maker
 from nvh.next_measurement import Dispute, LineName
 from nvh.order_spectrum import OrderSpectrum
@@ -26,7 +27,7 @@ _LEVEL_SCATTER = 6.0
 _LEFT_TO_A_RIVAL = 0.1
 _KINDS = {"meshes": "mesh", "shafts": "shaft", "sources": "source"}
 
-_Line = tuple[str, int]
+_Line = tuple[str, str, int]
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,11 @@ def _shares(
 
 def dispute(maker: Maker, rival: Maker, weight: float) -> Dispute:
     def name(line: Maker) -> LineName:
-        return line.component, _KINDS.get(line.component.split(".")[0], ""), line.harmonic
+        return (
+            line.component,
+            _KINDS.get(line.component.split(".")[0], line.kind or ""),
+            line.harmonic,
+        )
 
     return Dispute(name(maker), name(rival), weight)
 
@@ -83,7 +88,8 @@ class _Sounded:
 
 
 def _line(maker: Maker) -> _Line:
-    return maker.component, maker.harmonic
+    """A motor has several series of harmonics, and every other part has one."""
+    return maker.component, maker.kind if maker.kind in MOTOR_KINDS else "", maker.harmonic
 
 
 def _sounded(heard: OrderSpectrum, claims: Sequence[Claim]) -> dict[_Line, _Sounded]:
@@ -108,7 +114,7 @@ def _split(makers: Sequence[Maker], strengths: Mapping[_Line, float]) -> list[fl
 
 
 def _strength(maker: Maker, strengths: Mapping[_Line, float]) -> float:
-    for line in (_line(maker), (maker.component, 0)):
+    for line in (_line(maker), (maker.component, "", 0)):
         if line in strengths:
             return strengths[line]
     return min(strengths.values(), default=0.0)
@@ -127,9 +133,9 @@ def _learn_strengths(runs: Sequence[Mapping[_Line, _Sounded]]) -> dict[_Line, fl
                 part = _split(sounded.makers, strengths)[sounded.makers.index(sounded.maker)]
                 power = max(part * sounded.power, sounded.noise)
                 seen[line].append(math.log(power / sounded.maker.plausibility))
-                if line[1] <= _TYPICAL_HARMONICS:
-                    seen[line[0], 0].append(seen[line][-1])
-        typical = {part: sum(logs) / len(logs) for (part, n), logs in seen.items() if n == 0}
+                if line[2] <= _TYPICAL_HARMONICS:
+                    seen[line[0], "", 0].append(seen[line][-1])
+        typical = {part: sum(logs) / len(logs) for (part, _, n), logs in seen.items() if n == 0}
         # The part's typical strength counts as one more recording of each of its lines.
         strengths = {
             line: (sum(logs) + typical.get(line[0], logs[0])) / (len(logs) + 1)

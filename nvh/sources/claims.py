@@ -8,16 +8,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from geartrain.lines import MOTOR_KINDS
 from nvh.defects.readings import Readings
 from nvh.defects.teeth import strike_rates_hz
 from nvh.dsp.arrays import Flags, Floats
 from nvh.dsp.tones import Tone
 from nvh.expected import Maker, on_series
 from nvh.order_spectrum import OrderSpectrum
+from nvh.sources.electrical import Electrical, declared_maker, slipped_lines, undeclared_lines
 
 _REMOTE = 0.015
 _FAMILY_SPREAD = 10.0
 _FIXED_SOURCE_TOLERANCE = 0.005
+_CLOCK_TOLERANCE = 2e-4
 _SKIRT_WIDTH = 0.004
 _SKIRT_DEPTH = 4.0
 _SAME_LEVEL = 4.0
@@ -32,12 +35,14 @@ class Claim:
     tone: Tone
     makers: tuple[Maker, ...]
     fixed: bool = False
+    electrical: Electrical | None = None
 
 
 def claim_tones(readings: Readings) -> list[Claim]:
     heard = readings.heard
     claims = [Claim(tone, _fixed_sources(heard, tone), fixed=True) for tone in heard.tones.fixed]
     claims += [Claim(tone, _line_makers(heard, tone)) for tone in heard.tones.turning]
+    claims = _with_electrics(claims, heard)
     claims = _without_far_fetched(claims)
     claims = _with_series(claims, readings)
     claims = _without_foreign_harmonics(claims, heard)
@@ -68,8 +73,37 @@ def disown_steady_tones(runs: Sequence[tuple[OrderSpectrum, list[Claim]]]) -> li
 
 
 def _fixed_sources(heard: OrderSpectrum, tone: Tone) -> tuple[Maker, ...]:
-    reach_hz = max(heard.expected.reach_hz(tone), _FIXED_SOURCE_TOLERANCE * tone.hz)
-    return tuple(maker for maker in heard.expected.near(tone.hz, reach_hz) if maker.fixed)
+    reach_hz = heard.expected.reach_hz(tone)
+
+    def slack_hz(maker: Maker) -> float:
+        tolerance = _CLOCK_TOLERANCE if maker.kind == "switching" else _FIXED_SOURCE_TOLERANCE
+        return max(reach_hz, tolerance * abs(maker.fixed_hz))
+
+    near = heard.expected.near(tone.hz, max(reach_hz, _FIXED_SOURCE_TOLERANCE * tone.hz))
+    return tuple(m for m in near if m.fixed and abs(m.hz - tone.hz) <= slack_hz(m))
+
+
+def _with_electrics(claims: Sequence[Claim], heard: OrderSpectrum) -> list[Claim]:
+    """A whole pattern of electrical lines outweighs a gear's remote line under one of them."""
+    free = [
+        claim.tone
+        for claim in claims
+        if not any(_is_main(maker) and maker.kind not in MOTOR_KINDS for maker in claim.makers)
+    ]
+    undeclared = undeclared_lines(heard, free)
+    slipped = slipped_lines(heard, free, sorted({one.supply_hz for one in undeclared.values()}))
+
+    def settled(claim: Claim) -> Claim:
+        if claim.tone in slipped:
+            return replace(claim, makers=(slipped[claim.tone],))
+        source = undeclared.get(claim.tone)
+        if source is None or any(maker.kind in MOTOR_KINDS for maker in claim.makers):
+            return claim
+        if maker := declared_maker(heard, claim.tone, source):
+            return replace(claim, makers=(maker,))
+        return replace(claim, makers=(), electrical=source)
+
+    return [settled(claim) for claim in claims]
 
 
 def _line_makers(heard: OrderSpectrum, tone: Tone) -> tuple[Maker, ...]:
@@ -147,7 +181,8 @@ def _with_series(claims: Sequence[Claim], readings: Readings) -> list[Claim]:
     free = [
         index
         for index, claim in enumerate(claims)
-        if not (claim.fixed or claim.tone in heard.tones.hum or any(map(_is_main, claim.makers)))
+        if not (claim.fixed or claim.electrical or claim.tone in heard.tones.hum)
+        and not any(map(_is_main, claim.makers))
     ]
     hz = np.array([claims[index].tone.hz for index in free])
     reach_hz = np.array([heard.expected.reach_hz(claims[index].tone) for index in free])
@@ -184,7 +219,7 @@ def _with_skirts(claims: Sequence[Claim], heard: OrderSpectrum) -> list[Claim]:
     owned_hz = np.array([claim.tone.hz for claim in owned])
     result = []
     for claim in claims:
-        if not claim.makers:
+        if not (claim.makers or claim.electrical):
             reach_hz = _SKIRT_WIDTH * claim.tone.hz + 4 * heard.spectrum.bin_hz
             first, last = np.searchsorted(owned_hz, claim.tone.hz + np.array([-1, 1]) * reach_hz)
             parent = max(owned[first:last], key=lambda near: near.tone.power, default=None)

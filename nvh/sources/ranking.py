@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+from nvh.dsp.arrays import decibels
 from nvh.dsp.fixed_tones import MAINS_HARMONICS, MAINS_HZ, MAINS_TOLERANCE
 from nvh.next_measurement import Dispute
 from nvh.order_spectrum import OrderSpectrum
@@ -94,6 +95,15 @@ def unexplained_tones(runs: Sequence[tuple[OrderSpectrum, Sequence[Claim]]]) -> 
             and claim.tone.prominence > _STRONG_PROMINENCE
             and claim.tone.power > _STRONG_SHARE * loudest
         ]
+    owned = max(
+        (
+            c.tone.power * heard.weight(c.tone.hz)
+            for heard, claims in runs
+            for c in claims
+            if c.makers
+        ),
+        default=0.0,
+    )
     found: list[Unexplained] = []
     for heard, claim in sorted(strong, key=lambda entry: -entry[1].tone.power):
         hz = claim.tone.hz
@@ -104,12 +114,16 @@ def unexplained_tones(runs: Sequence[tuple[OrderSpectrum, Sequence[Claim]]]) -> 
             found[same] = replace(found[same], files=files)
         elif len(found) < _LISTED_UNEXPLAINED:
             level_db = heard.level_db(claim.tone.power)
-            found.append(Unexplained(hz, level_db, (heard.file,), _nature(claim)))
+            excess_db = decibels(claim.tone.power * heard.weight(hz), owned) if owned else None
+            tone = Unexplained(hz, level_db, (heard.file,), excess_db=excess_db)
+            found.append(_with_kind(tone, claim))
     return found
 
 
-def _nature(claim: Claim) -> str:
-    hz = claim.tone.hz
+def _with_kind(tone: Unexplained, claim: Claim) -> Unexplained:
+    hz, source = tone.hz, claim.electrical
+    if source and source.switching_hz:
+        return replace(tone, kind="switching", switching_hz=source.switching_hz)
     fitting = [
         f"{mains_hz:.0f}"
         for mains_hz in MAINS_HZ
@@ -117,5 +131,9 @@ def _nature(claim: Claim) -> str:
         and abs(hz / (number * mains_hz) - 1) < MAINS_TOLERANCE
     ]
     if fitting:
-        return f"a multiple of {' or '.join(fitting)} Hz mains"
-    return "stays put while the speed drifts" if claim.fixed else ""
+        return replace(tone, kind="mains", note=f"a multiple of {' or '.join(fitting)} Hz mains")
+    if source:
+        return replace(tone, kind="supply", supply_hz=source.supply_hz)
+    if claim.fixed:
+        return replace(tone, kind="steady", note="stays put while the speed drifts")
+    return tone

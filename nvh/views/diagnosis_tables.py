@@ -52,6 +52,12 @@ def sources_table(title: str, sources: Sequence[Source], level_unit: str) -> Tab
 
 def unexplained_table(diagnosis: Diagnosis, count: int | None = None) -> Table:
     unit = comparable(diagnosis)[0].level_unit
+
+    def note(hz: float, supply_hz: float | None, switching_hz: float | None) -> str:
+        if switching_hz:
+            return f"inverter switching, near {switching_hz * round(hz / switching_hz):.0f} Hz"
+        return f"fits {hz / supply_hz:.0f} × a supply of {supply_hz:.1f} Hz" if supply_hz else ""
+
     return Table(
         "Unexplained tones",
         [
@@ -60,8 +66,12 @@ def unexplained_table(diagnosis: Diagnosis, count: int | None = None) -> Table:
             Column("Recordings with it", 0),
             Column("Note"),
         ],
-        [(u.hz, u.level_db, len(u.files), u.note) for u in diagnosis.unexplained[:count]],
-        "Hum, fans and other machines, unweighted. Name one under [sources] to have it ranked.",
+        [
+            (u.hz, u.level_db, len(u.files), u.note or note(u.hz, u.supply_hz, u.switching_hz))
+            for u in diagnosis.unexplained[:count]
+        ],
+        "Hum, inverters, fans and other machines, unweighted. Add one to the gearbox's motors or "
+        "sources to have it ranked.",
     )
 
 

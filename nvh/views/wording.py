@@ -59,7 +59,7 @@ def suspects(named: Finding | Source) -> str:
 
 
 def headline(diagnosis: Diagnosis) -> str:
-    sentences = [doubted_recordings(diagnosis), _defects(diagnosis), _loudest(diagnosis.sources)]
+    sentences = [doubted_recordings(diagnosis), _defects(diagnosis), _loudest(diagnosis)]
     if step := diagnosis.next_measurement:
         sentences.append(
             f"Record selection {step.selection} next, to separate {listed(step.separates)}."
@@ -101,18 +101,32 @@ def _defects(diagnosis: Diagnosis) -> str:
     return f"Found {listed(said)}."
 
 
-def _loudest(sources: Sequence[Source]) -> str:
-    if not sources:
+def _loudest(diagnosis: Diagnosis) -> str:
+    if not diagnosis.sources:
         return "No tone of the gearbox stands out of the noise."
-    first = sources[0]
-    if first.rivals:
-        return (
-            f"The loudest source is {suspects(first)}, at {first.strongest_hz:.0f} Hz: these "
-            "recordings cannot tell them apart."
+    louder = [(db, one) for one in diagnosis.unexplained if (db := one.excess_db or 0) > 0]
+    if louder:
+        most_db, top = max(louder, key=lambda entry: entry[0])
+        # Two that round to the same level, as a pair of sidebands may, are named together.
+        alike = [one.hz for db, one in louder if db > most_db - 0.5 and one.kind == top.kind][:2]
+        unit = next(
+            one.level_unit
+            for one in diagnosis.recordings
+            if one.weighted_unit == diagnosis.level_unit
         )
-    said = (
-        f"The loudest source is {first.component}, at {first.strongest_hz:.0f} Hz, with "
-        f"{first.share:.0%} of the gearbox's tonal power"
-    )
-    close = [s for s in sources[1:2] if s.share > _NEARLY_AS_LOUD * first.share]
-    return said + "".join(f"; {s.component} is close, with {s.share:.0%}" for s in close) + "."
+        what = "inverter" if top.kind == "switching" else "unexplained"
+        subject, verb = (
+            (f"{what.capitalize()} tones", "are") if alike[1:] else (f"The {what} tone", "is")
+        )
+        return (
+            f"{subject} at {listed([f'{hz:.0f}' for hz in sorted(alike)])} Hz "
+            f"({top.level_db:.1f} {unit}) {verb} louder than any tone of the gearbox."
+        )
+    first, *others = diagnosis.sources[:2]
+    said = f"The loudest source is {suspects(first)}, at {first.strongest_hz:.0f} Hz"
+    if first.rivals:
+        return f"{said}: these recordings cannot tell them apart."
+    if first.component.startswith(("motors.", "sources.")):
+        return f"{said}, not the gearbox."
+    close = [one for one in others if one.share > _NEARLY_AS_LOUD * first.share]
+    return said + "".join(f"; {one.component} is close" for one in close) + "."

@@ -97,7 +97,7 @@ class _Inquiry:
             self.warnings.append(f"The release check could not be made. {error}")
 
     def lead(self, suspect: Suspect) -> Lead:
-        if suspect.component.startswith("sources."):
+        if suspect.component.startswith(("sources.", "motors.")):
             return Lead(suspect, Examination((), (), _FOREIGN), ())
         self.progress(f"Testing the causes for {suspect.component}")
         loaded = at_load(self.gearbox, self.torque_factor)

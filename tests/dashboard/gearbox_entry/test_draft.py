@@ -27,6 +27,9 @@ outer_ring = "gears.p"
 orders = { bpfo = 3.5, bpfi = 5.5, bsf = 2.3, ftf = 0.4 }
 [sources]
 fan = { shaft = "sun", order = 7 }
+lower = { shaft = "sun", order = -6, hz = 8000 }
+[motors]
+drive = { shaft = "sun", pole_pairs = 2, stator_slots = 36, rotor_bars = 28, switching_hz = 4000 }
 [selections]
 one = ["m"]
 neutral = []
