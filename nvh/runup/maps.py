@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,6 @@ from nvh.dsp.arrays import TINY, Floats
 from nvh.dsp.indexing import band_sums, stretches
 from nvh.dsp.order_frames import BLOCK_S, Frames, steady_edges, tracked_edges
 from nvh.dsp.spectrum import LOBE_BINS, noise_floor
-from nvh.dsp.stationary_tones import StationaryTone
 from nvh.speed.history import STEP_S, Progress, SpeedHistory
 
 SPEED_ROWS = 150
@@ -28,8 +28,16 @@ _MOST_FRAMES = 6000
 # A line's width allows for this error in the speed.
 _SPEED_ERROR = 5e-4
 _OVER_NOISE = 3.0
-# A steady tone this weak beside an order changes its level by under 0.5 dB, whatever its phase.
+# A tone this weak beside an order changes its level by under 0.5 dB, whatever its phase.
 _HARMLESS = 0.003
+
+
+class Masker(NamedTuple):
+    """A tone at `fixed_hz + order × speed` that orders cross, and its highest mean square."""
+
+    fixed_hz: float
+    order: float
+    power: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,14 +59,12 @@ class Gathered:
 def gather(
     frames: Frames,
     history: SpeedHistory,
+    places: np.ndarray,
     orders: Floats,
-    steady: Sequence[StationaryTone],
+    maskers: Sequence[Masker],
     progress: Progress,
-) -> Gathered | None:
-    """None if no whole frame lies within a lock."""
-    places = _places(history)
-    if not len(places):
-        return None
+) -> Gathered:
+    """From frames centred on these indices of the history."""
     centres_s, rpm = history.time_s[places], history.input_rpm[places]
     rows = np.unique(
         ((rpm - rpm.min()) / max(np.ptp(rpm), 0.1 * rpm.max()) * (SPEED_ROWS - 1)).round(),
@@ -66,7 +72,8 @@ def gather(
     )[1]
     top_order = min(1.15 * orders.max() + 4, frames.top_hz / (np.quantile(rpm, 0.25) / 60))
     hz, map_orders = (np.linspace(0, top, COLUMNS + 1) for top in (frames.top_hz, top_order))
-    without_hum = Frames(frames.signal, top_hz=frames.top_hz, without_hz=[t.hz for t in steady])
+    steady_hz = [one.fixed_hz for one in maskers if not one.order]
+    without_hum = Frames(frames.signal, top_hz=frames.top_hz, without_hz=steady_hz)
     maps = np.zeros((3, rows.max() + 1, COLUMNS))
     cuts = np.zeros((3, rows.max() + 1, len(orders)))
     known = history.time_s[history.locked], history.input_rpm[history.locked]
@@ -76,7 +83,7 @@ def gather(
     ):
         edges_s = steady_edges(centres_s[block], _WATERFALL_FRAME_S)
         plain = frames.power(edges_s, _WATERFALL_FRAME_S)
-        hushed = without_hum.power(edges_s, _WATERFALL_FRAME_S) if steady else plain
+        hushed = without_hum.power(edges_s, _WATERFALL_FRAME_S) if steady_hz else plain
         for target, power in zip(maps, (plain, noise_floor(hushed, 1, width=12)), strict=False):
             _add(target, rows[block], _strongest(power, hz * _WATERFALL_FRAME_S))
         for frame_s in np.unique(lengths_s[block]).tolist():
@@ -84,7 +91,10 @@ def gather(
             power = frames.power(tracked_edges(centres_s[own], frame_s, *known), frame_s)
             input_hz = rpm[own, None] / 60
             _add(maps[2], rows[own], _strongest(power, map_orders * input_hz * frame_s))
-            band, noise, clear = _line_powers(power, orders * input_hz, frame_s, steady)
+            band, noise, clear = _line_powers(power, orders * input_hz * frame_s)
+            sweep = speed_change(centres_s[own], frame_s, *known)[:, None]
+            for masker in maskers:
+                clear &= _leakage(masker, orders, input_hz, sweep, frame_s) < _HARMLESS * band
             for target, values in zip(cuts, (band * clear, noise * clear, clear), strict=True):
                 _add(target, rows[own], values)
         progress((block[-1] + 1) / len(places))
@@ -101,7 +111,13 @@ def frame_length_s(input_hz: Floats | float) -> Floats:
     return np.round(np.clip(_TURNS_IN_FRAME / input_hz, *_FRAME_S) / _FRAME_STEP_S) * _FRAME_STEP_S
 
 
-def _places(history: SpeedHistory) -> np.ndarray:
+def speed_change(centres_s: Floats, frame_s: float, time_s: Floats, speed: Floats) -> Floats:
+    """The share by which the speed changes within each frame."""
+    speeds = np.interp(centres_s[:, None] + frame_s * np.linspace(-0.5, 0.5, 5), time_s, speed)
+    return np.ptp(speeds, axis=1) / speeds[:, 2]
+
+
+def frame_places(history: SpeedHistory) -> np.ndarray:
     """The middle of each frame, so that the whole frame lies within one lock."""
     hop = max(round(_HOP_S / STEP_S), math.ceil(history.locked.sum() / _MOST_FRAMES))
     hop = min(hop, round(_FRAME_S[0] / STEP_S))
@@ -129,12 +145,29 @@ def _strongest(power: Floats, edges: Floats) -> Floats:
     return np.maximum.reduceat(tones.ravel(), starts.ravel()).reshape(frames, -1)[:, :-1]
 
 
-def _line_powers(
-    power: Floats, hz: Floats, frame_s: float, steady: Sequence[StationaryTone]
-) -> tuple[Floats, Floats, np.ndarray]:
-    """The power in each line's band, the noise in it, and whether it can be measured at all."""
-    centre, frame = hz * frame_s, np.arange(len(power))[:, None]
-    reach = LOBE_BINS + _SPEED_ERROR * centre
+def _leakage(
+    masker: Masker, orders: Floats, input_hz: Floats, sweep: Floats, frame_s: float
+) -> Floats:
+    """The most power that a tone can put into each order's band.
+
+    Resampling to constant angle smears its fixed part, most of it over the middle of the sweep.
+    Beyond that lie the Hann window's lobe and its skirts.
+    """
+    apart_hz = np.abs(masker.fixed_hz + (masker.order - orders) * input_hz)
+    bins = frame_s * (apart_hz - 0.35 * abs(masker.fixed_hz) * sweep)
+    bins -= _reach(orders * input_hz * frame_s)
+    skirt = np.maximum(bins, LOBE_BINS - 0.5)
+    return masker.power * np.where(bins < skirt, 1, (np.pi * skirt * (skirt**2 - 1)) ** -2 / 2)
+
+
+def _reach(centre: Floats) -> Floats:
+    """Half the width of an order's band, in bins."""
+    return LOBE_BINS + _SPEED_ERROR * centre
+
+
+def _line_powers(power: Floats, centre: Floats) -> tuple[Floats, Floats, np.ndarray]:
+    """The power in the band about each centre, the noise in it, and whether it can be measured."""
+    reach, frame = _reach(centre), np.arange(len(power))[:, None]
     first, last = np.ceil(centre - reach).astype(int), np.floor(centre + reach).astype(int) + 1
     clear = (first >= 2) & (last <= power.shape[1])
     band, noise = (band_sums(one, first, last) for one in (power, noise_floor(power, 1, width=48)))
@@ -145,7 +178,4 @@ def _line_powers(
     apart = np.abs(centre[:, :, None] - centre[:, None])
     louder = height[:, None] > 2 * height[:, :, None]
     clear &= ~((apart > 0.5) & (apart < reach[:, :, None] + 1.5) & louder).any(axis=2)
-    for tone in steady:
-        near = np.abs(tone.hz * frame_s - centre) < reach + LOBE_BINS - 0.5
-        clear &= ~near | (tone.power < _HARMLESS * band)
     return band, noise, clear

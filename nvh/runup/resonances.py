@@ -9,9 +9,8 @@ import numpy as np
 from scipy import ndimage, signal
 
 from nvh.dsp.arrays import Floats
-from nvh.dsp.stationary_tones import StationaryTone
 from nvh.runup.lines import OrderLine
-from nvh.runup.maps import Gathered
+from nvh.runup.maps import Gathered, Masker
 
 # Over a narrower span of speed, an order stays as fixed in Hz as a resonance.
 LEAST_SPAN = 1.25
@@ -23,6 +22,8 @@ _SAME_HZ = 0.03
 _AROUND = 0.25
 _LOWEST_HZ = 60.0
 _FEWEST_POINTS = 7
+_SKIRT_HZ = 30.0
+_SKIRTS_OVER_NOISE = 30.0
 
 
 @dataclass(frozen=True)
@@ -51,14 +52,14 @@ class Resonance:
 
 
 def find_resonances(
-    gathered: Gathered, lines: Sequence[OrderLine], steady: Sequence[StationaryTone]
+    gathered: Gathered, lines: Sequence[OrderLine], maskers: Sequence[Masker]
 ) -> list[Resonance]:
     """By rising frequency."""
     if gathered.input_rpm[-1] < LEAST_SPAN * gathered.input_rpm[0]:
         return []
     left = sorted(_crossings(gathered, lines), key=lambda one: -one.rise_db)
     found = []
-    for hz, rise_db in _noise_peaks(gathered, steady):
+    for hz, rise_db in _noise_peaks(gathered, maskers):
         own, left = _split(left, hz)
         if own:
             hz = float(np.median([one.hz for one in own]))
@@ -102,16 +103,17 @@ def _crossings(gathered: Gathered, lines: Sequence[OrderLine]) -> list[Crossing]
     return crossings
 
 
-def _noise_peaks(gathered: Gathered, steady: Sequence[StationaryTone]) -> list[tuple[float, float]]:
+def _noise_peaks(gathered: Gathered, maskers: Sequence[Masker]) -> list[tuple[float, float]]:
     """The broad peaks of the noise between the orders, at most speeds. Hum is too narrow."""
     level_db = ndimage.gaussian_filter1d(np.median(10 * np.log10(gathered.floor), axis=0), 1.5)
-    # A strong steady tone's skirts lift the noise around it.
-    noise = 10 ** (level_db / 10)
-    skirts = [one.hz for one in steady if one.power > 30 * np.interp(one.hz, gathered.hz, noise)]
+    fixed_hz, orders, powers = np.reshape(maskers, (-1, 3)).T
+    tones_hz = fixed_hz + np.outer(gathered.input_rpm / 60, orders)
+    # A strong tone's skirts lift the noise around it.
+    strong = powers > _SKIRTS_OVER_NOISE * np.interp(tones_hz, gathered.hz, 10 ** (level_db / 10))
     return [
         (float(gathered.hz[at]), rise_db)
         for at, rise_db in _peaks(gathered.hz, level_db, _NOISE_RISE_DB)
-        if not any(abs(hz - gathered.hz[at]) < 30 for hz in skirts)
+        if (strong & (np.abs(tones_hz - gathered.hz[at]) < _SKIRT_HZ)).any(axis=1).mean() < 1 / 3
     ]
 
 

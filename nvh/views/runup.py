@@ -10,7 +10,8 @@ import numpy as np
 
 from geartrain.report import Block, Chart, Column, Report, Section, Table, Text
 from geartrain.wording import counted, listed
-from nvh.runup.analysis import RunUp
+from nvh.runup.analysis import FixedTone, OrderCut, RunUp
+from nvh.runup.other_lines import OtherLine
 from nvh.runup.resonances import Resonance
 from nvh.views import runup_charts as charts
 
@@ -34,6 +35,7 @@ def runup_report(runup: RunUp) -> Report:
         )
         sections = [
             Section("Orders", [waterfall, *_order_blocks(runup), order_map]),
+            *_other_sections(runup),
             Section("Fixed frequencies", list(_fixed_blocks(runup))),
             *sections,
             Section("Levels against speed", [_levels_table(runup)], detail=True),
@@ -57,18 +59,85 @@ def _headline(runup: RunUp) -> str:
         followed += f", and lost {len(lost)} times"
     elif lost:
         followed += ", and lost from " + listed([f"{a:.1f} to {b:.1f} s" for a, b in lost])
-    if not runup.cuts:
-        return f"No order of this gearbox stands out of the noise. {followed}."
-    cut = runup.cuts[0]
+    own = next((cut for cut in runup.cuts if not cut.foreign), None)
+    other_db, other = max(_other_tones(runup), default=(-np.inf, ""))
+    if own is None:
+        return f"{other} No order of this gearbox stands out of the noise. {followed}.".lstrip()
+    if other_db > own.peak_db:
+        return f"{other} The gearbox's loudest order is {_cut_words(runup, own)}. {followed}."
+    return f"The loudest order is {_cut_words(runup, own)}. {followed}."
+
+
+def _cut_words(runup: RunUp, cut: OrderCut) -> str:
     hz = cut.line.order * cut.peak_rpm / 60
     rivals = f" (or {listed(cut.rivals[:3], 'or')})" if cut.rivals else ""
     near = [one.hz for one in runup.resonances if one.confirmed and abs(one.hz / hz - 1) < 0.03]
     where = f", in the resonance at {near[0]:.0f} Hz" if near else f" ({hz:.0f} Hz)"
     return (
-        f"The loudest order is {cut.line.order:.4g}, {cut.line.label} of {cut.line.component}"
-        f"{rivals}: it peaks at {cut.peak_db:.1f} {runup.level_unit} at {cut.peak_rpm:.0f} rpm"
-        f"{where}. {followed}."
+        f"{cut.line.order:.4g}, {cut.line.label} of {cut.line.component}{rivals}: it peaks at "
+        f"{cut.peak_db:.1f} {runup.level_unit} at {cut.peak_rpm:.0f} rpm{where}"
     )
+
+
+def _other_tones(runup: RunUp) -> Iterator[tuple[float, str]]:
+    """Each tone beside the gearbox's own cuts: its level, and what to say if it is the loudest."""
+    unit, foreign = runup.level_unit, "The loudest tone is not the gearbox's"
+    for cut in runup.cuts:
+        if cut.foreign:
+            yield cut.peak_db, f"{foreign}. It is order {_cut_words(runup, cut)}."
+    for tone in runup.fixed_tones:
+        words = f"{_likely_source(tone)} at {tone.hz:.0f} Hz, {tone.level_db:.1f} {unit}"
+        yield tone.level_db, f"{foreign}: {words}."
+    for line in runup.offset_lines:
+        words = f"{_maker(line)} at {charts.line_name(line)}, {line.peak_db:.1f} {unit}"
+        yield line.peak_db, f"{foreign}: {words}."
+    for line in runup.unlisted_orders:
+        words = (
+            f"The loudest tone, {line.peak_db:.1f} {unit} at order {line.order:.4g} "
+            f"({line.hz(line.peak_rpm):.0f} Hz at {line.peak_rpm:.0f} rpm),"
+        )
+        if line.component:
+            yield line.peak_db, f"{words} is no main order: it may be {_maker(line)}."
+        else:
+            yield line.peak_db, f"{words} fits no described gear or shaft."
+
+
+def _maker(line: OtherLine) -> str:
+    if line.switching:
+        what = "switching sideband" if line.order else "switching tone"
+        return f"a {what} of {line.component}" if line.component else f"an inverter's {what}"
+    return f"{line.label} of {line.component}" if line.component else "not in the description"
+
+
+def _likely_source(tone: FixedTone) -> str:
+    if tone.switching:
+        return f"the switching tone of {tone.component or 'an inverter'}"
+    return tone.component or ("mains hum" if tone.mains else "another machine")
+
+
+def _other_sections(runup: RunUp) -> Iterator[Section]:
+    lines = sorted((*runup.offset_lines, *runup.unlisted_orders), key=lambda one: -one.peak_db)
+    if lines:
+        table = Table(
+            "Inverter sidebands and other lines",
+            [
+                *(Column("Line"), Column(f"Peak ({runup.level_unit})", 1)),
+                *(Column("At (rpm)", 0), Column("At (Hz)", 0), Column("Likely source")),
+            ],
+            [
+                (
+                    charts.line_name(one),
+                    one.peak_db,
+                    one.peak_rpm,
+                    one.hz(one.peak_rpm),
+                    _maker(one),
+                )
+                for one in lines[:_LISTED]
+            ],
+            "An inverter's sidebands fan out from its switching frequency as the speed rises. "
+            "An order is not measured where one crosses it.",
+        )
+        yield Section("Other tones", [table])
 
 
 def _speed_blocks(runup: RunUp) -> Iterator[Block]:
@@ -88,7 +157,7 @@ def _speed_blocks(runup: RunUp) -> Iterator[Block]:
 def _order_blocks(runup: RunUp) -> Iterator[Block]:
     if not runup.cuts:
         return
-    caption = "The loudest orders. A gap is where noise or a steady tone masks one."
+    caption = "The loudest orders. A gap is where noise or another tone masks one."
     yield Chart("Order cuts", partial(charts.cuts_figure, runup), caption)
     columns = [
         *(Column("Part"), Column("Line"), Column("Order", 3)),
@@ -122,7 +191,7 @@ def _fixed_blocks(runup: RunUp) -> Iterator[Block]:
             "Steady tones, which are not the gearbox's",
             [Column("Hz", 1), Column(f"Level ({runup.level_unit})", 0), Column("Likely source")],
             [
-                (tone.hz, tone.level_db, "mains hum" if tone.mains else "another machine")
+                (tone.hz, tone.level_db, _likely_source(tone))
                 for tone in runup.fixed_tones[:_LISTED]
             ],
         )
@@ -152,6 +221,20 @@ def _levels_table(runup: RunUp) -> Table:
     )
 
 
+def _line_data(line: OtherLine) -> dict[str, Any]:
+    return {
+        "component": line.component,
+        "line": line.label,
+        "switching": line.switching,
+        "fixed_hz": line.fixed_hz,
+        "order": line.order,
+        "peak_db": line.peak_db,
+        "peak_rpm": line.peak_rpm,
+        "input_rpm": line.input_rpm.round(2),
+        "level_db": line.level_db.round(2),
+    }
+
+
 def _data(runup: RunUp) -> dict[str, Any]:
     speed = runup.speed
     return {
@@ -168,6 +251,7 @@ def _data(runup: RunUp) -> dict[str, Any]:
                 "line": cut.line.label,
                 "order": cut.line.order,
                 "rivals": cut.rivals,
+                "foreign": cut.foreign,
                 "peak_db": cut.peak_db,
                 "peak_rpm": cut.peak_rpm,
                 "input_rpm": runup.input_rpm.round(2),
@@ -188,6 +272,8 @@ def _data(runup: RunUp) -> dict[str, Any]:
             for one in runup.resonances
         ],
         "fixed_tones": [vars(tone) for tone in runup.fixed_tones],
+        "offset_lines": [_line_data(line) for line in runup.offset_lines],
+        "unlisted_orders": [_line_data(line) for line in runup.unlisted_orders],
         "time_s": speed.time_s.round(3),
         "input_rpm": speed.input_rpm.round(3),
     }

@@ -8,6 +8,7 @@ import numpy as np
 
 from geartrain.report.charts import GRID, new_figure, plain, thin
 from nvh.runup.analysis import RunUp, SpeedMap
+from nvh.runup.other_lines import OtherLine
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -17,6 +18,15 @@ _SPEED = "Input speed (rpm)"
 _SHOWN_DB = 55
 _SHADED = 50
 _ON_MAP = {"font": {"color": "white", "size": 11}, "bgcolor": "rgba(0, 0, 0, 0.6)"}
+
+
+def line_name(line: OtherLine) -> str:
+    if not line.fixed_hz:
+        return f"order {line.order:.4g}"
+    turning = (
+        f" {'−' if line.order < 0 else '+'} {abs(line.order):.3g} × speed" if line.order else ""
+    )
+    return f"{line.fixed_hz:.0f} Hz{turning}"
 
 
 def speed_figure(runup: RunUp) -> Figure:
@@ -46,6 +56,11 @@ def waterfall_figure(runup: RunUp, levels: SpeedMap) -> Figure:
     for place, cut in enumerate(runup.cuts[:LABELLED]):
         rpm = min(_label_rpm(runup, place), 0.9 * 60 * levels.axis[-1] / cut.line.order)
         _label(figure, cut.line.order * rpm / 60, rpm, cut.line.name)
+    others = (*runup.offset_lines[:2], *runup.unlisted_orders[:1])
+    for place, line in enumerate(others, LABELLED):
+        rpm = _label_rpm(runup, place)
+        if line.hz(rpm) < levels.axis[-1]:
+            _label(figure, line.hz(rpm), rpm, line_name(line))
     for one in runup.resonances:
         if one.confirmed:
             _mark(figure, one.hz)
