@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,11 +21,13 @@ _ABSENT = 0.1
 _PROMINENCE = 12.0
 _MOST = 200
 _HIGHEST_MAINS_HARMONIC = 40
+# Any high tone may lie near some harmonic. Hum also has one up to this, a rectifier's ripple.
+_LOW_MAINS_HARMONIC = 6
 
 
 @dataclass(frozen=True)
 class StationaryTone:
-    """`power` is its mean square. `mains` says that it lies on a harmonic of 50 or 60 Hz."""
+    """`power` is its mean square. `mains` says that it is a harmonic of 50 or 60 Hz hum."""
 
     hz: float
     power: float
@@ -45,20 +48,27 @@ def stationary_tones(channel: Channel) -> list[StationaryTone]:
     least = np.quantile(powers, _ABSENT, axis=0) + TINY
     floor = np.maximum(noise_floor(least, 1, width=32), 1e-9 * least.max())
     peaks = signal.find_peaks(least, height=_PROMINENCE * floor)[0]
-    tones = []
+    found = []
     for peak in peaks[np.argsort(-least[peaks])[:_MOST]].tolist():
         lobe = least[peak - 1 : peak + 2]
         left, middle, right = np.sqrt(lobe).tolist()
         between = 2 * (right - left) / (left + 2 * middle + right)
         hz = (peak + between) * channel.sample_rate_hz / length
-        tones.append(StationaryTone(hz, float(lobe.sum()), on_mains(hz)))
-    return tones
+        found.append((hz, float(lobe.sum())))
+    humming = [
+        mains
+        for mains in MAINS_HZ
+        if any(
+            on_mains(hz, [mains]) and round(hz / mains) <= _LOW_MAINS_HARMONIC for hz, _ in found
+        )
+    ]
+    return [StationaryTone(hz, power, on_mains(hz, humming)) for hz, power in found]
 
 
-def on_mains(hz: float) -> bool:
-    """Whether a harmonic of either mains frequency lies here."""
+def on_mains(hz: float, mains_hz: Sequence[float] = MAINS_HZ) -> bool:
+    """Whether a harmonic of any of these mains frequencies lies here."""
     return any(
         1 <= round(hz / mains) <= _HIGHEST_MAINS_HARMONIC
         and abs(hz - mains * round(hz / mains)) < 0.2 + MAINS_TOLERANCE * hz
-        for mains in MAINS_HZ
+        for mains in mains_hz
     )
