@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import argparse
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -28,12 +28,16 @@ REAL = Path(__file__).resolve().parents[2] / "shared" / "recordings" / "runup"
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """A run, its true speed at each sample, and the true level of each mesh's first line."""
+    """A run, its true speed at each sample, and the true level of each mesh's first line.
+
+    `sidebands_db` has the level of each line of an inverter, by its carrier and its order.
+    """
 
     gearbox: Gearbox
     run: Run
     rpm: Floats
     levels_db: dict[float, float]
+    sidebands_db: dict[tuple[float, float], float] = field(default_factory=dict)
 
     def errors(self, speed: SpeedHistory) -> Floats:
         """Relative, and NaN where the lock is lost."""
@@ -48,6 +52,19 @@ class Case:
             if true_db is not None and not cut.rivals:
                 errors.append(np.abs(cut.level_db[np.isfinite(cut.level_db)] - true_db))
         return np.concatenate(errors)
+
+    def sidebands_found(self, runup: RunUp) -> tuple[int, int]:
+        """How many of the lines that are listed are true within 0.5 dB, and how many are not."""
+        right = sum(
+            any(
+                abs(line.fixed_hz - hz) < 2
+                and abs(line.order - order) < 0.1
+                and abs(line.peak_db - level_db) < 0.5
+                for (hz, order), level_db in self.sidebands_db.items()
+            )
+            for line in runup.offset_lines
+        )
+        return right, len(runup.offset_lines) - right
 
 
 def real_case(folder: Path = REAL) -> Case:
@@ -82,6 +99,23 @@ def synthesized_case(seed: int) -> Case:
             amplitude *= rng.uniform(0.2, 0.8)
     run = Run("synthesized", Channel(samples, RATE_HZ, unit="Pa"), selection, rpm_range=_range(rpm))
     return Case(gearbox, run, rpm, levels_db)
+
+
+def inverter_case(seed: int) -> Case:
+    """A synthesized run under an inverter's tones, up to 24 dB louder than the meshes."""
+    case, rng = synthesized_case(seed), np.random.default_rng([seed, 3])
+    time_s, turns = np.arange(len(case.rpm)) / RATE_HZ, np.cumsum(case.rpm) / 60 / RATE_HZ
+    carrier_hz = float(rng.choice([1250, 2000, 2500, 4000, 5000, 8000, 10_000]))
+    # An induction motor's supply runs ahead of its poles by the slip.
+    supply = float(rng.integers(1, 6) * rng.choice([1, 1.02]))
+    steps = ((-3, -1, 1, 3), (-4, -2, 2, 4), (-2, 2), (-4, -2, 0, 2, 4))[rng.integers(4)]
+    samples, sidebands_db = np.array(case.run.signal.samples), {}
+    for order in (step * supply for step in steps):
+        amplitude = rng.uniform(0.05, 0.6)
+        samples += amplitude * np.sin(2 * np.pi * (carrier_hz * time_s + order * turns))
+        sidebands_db[carrier_hz, order] = 20 * np.log10(amplitude / 2**0.5 / 20e-6)
+    run = replace(case.run, signal=replace(case.run.signal, samples=samples))
+    return replace(case, run=run, sidebands_db=sidebands_db)
 
 
 def simulated_case(seed: int) -> Case:
@@ -131,8 +165,9 @@ def main() -> None:
     if REAL.is_dir():
         errors = (case := real_case()).errors(track_speed(case.gearbox, case.run))
         print(f"real: {np.mean(errors < 0.01):.1%} within 1 %, median {np.nanmedian(errors):.2%}")
-    for make in (synthesized_case, simulated_case):
+    for make in (synthesized_case, inverter_case, simulated_case):
         shares, levels, spent_s, heard_s = [], [], 0.0, 0.0
+        sidebands = np.zeros(3, int)
         for seed in range(asked.first_seed, asked.first_seed + asked.cases):
             case, start_s = make(seed), time.process_time()
             runup = analyse_runup(case.gearbox, case.run)
@@ -143,6 +178,7 @@ def main() -> None:
                 [np.mean(errors < 0.005), np.mean(np.isnan(errors)), np.mean(errors > 0.02)]
             )
             levels.append(case.level_errors_db(runup))
+            sidebands += len(case.sidebands_db), *case.sidebands_found(runup)
             if shares[-1][0] < 0.95:
                 print(f"  seed {seed}: {shares[-1][0]:.1%} within 0.5 %, {shares[-1][1]:.1%} lost")
         good, lost, wrong = np.array(shares).T
@@ -151,6 +187,7 @@ def main() -> None:
             f"{wrong.mean():.1%} over 2 % off; {np.sum(good >= 0.95)} of {len(good)} runs reach "
             f"95 %; {heard_s / spent_s:.0f} times real time"
         )
+        print("  inverters' lines: {} there, {} found right, {} wrong".format(*sidebands))
         if len(errors_db := np.concatenate(levels)):
             within = np.mean(errors_db < 0.5)
             print(f"  levels: {within:.1%} within 0.5 dB, median {np.median(errors_db):.2f} dB")

@@ -56,7 +56,8 @@ class Waterfall:
     def of(cls, signal: Channel, centres_s: Floats, speed_hz: Floats, sweep: Floats) -> Waterfall:
         """From a few of these frames, spread over their speeds and over the time spent at each."""
         rising = np.argsort(speed_hz)
-        place = speed_hz[rising] / max(np.ptp(speed_hz), TINY) + np.linspace(0, 1, len(rising))
+        share = (speed_hz[rising] - speed_hz.min()) / (np.ptp(speed_hz) + TINY)
+        place = share + np.linspace(0, 1, len(rising))
         picks = np.searchsorted(place, np.linspace(place[0], place[-1], _FRAMES))
         chosen = rising[np.unique(picks)]
         length = fft.prev_fast_len(round(FRAME_S * signal.sample_rate_hz), real=True)

@@ -105,9 +105,8 @@ class _Step:
             if move in totals:
                 self._origin[:] = totals[move]
                 options, costs = self._windows[move], self._costs[move]
-                if costs is not None:
-                    options = options - costs
-                np.maximum.reduce(options, initial=at_least, out=reached[move])
+                paid = options if costs is None else options - costs
+                np.maximum.reduce(paid, initial=at_least, out=reached[move])
             else:
                 reached[move].fill(at_least)
         for moves in (every, every[::-1]):

@@ -27,6 +27,8 @@ _WATERFALL_FRAME_S = 0.2
 _MOST_FRAMES = 6000
 # A line's width allows for this error in the speed.
 _SPEED_ERROR = 5e-4
+# A loud tone that crosses an order can pull the speed this far off, and so its own expected place.
+_PULLED = 0.04
 _OVER_NOISE = 3.0
 # A tone this weak beside an order changes its level by under 0.5 dB, whatever its phase.
 _HARMLESS = 0.003
@@ -154,6 +156,7 @@ def _leakage(
     Beyond that lie the Hann window's lobe and its skirts.
     """
     apart_hz = np.abs(masker.fixed_hz + (masker.order - orders) * input_hz)
+    apart_hz -= _PULLED * abs(masker.order) * input_hz
     bins = frame_s * (apart_hz - 0.35 * abs(masker.fixed_hz) * sweep)
     bins -= _reach(orders * input_hz * frame_s)
     skirt = np.maximum(bins, LOBE_BINS - 0.5)

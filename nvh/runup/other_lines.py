@@ -19,6 +19,8 @@ _LOWEST_SWITCHING_HZ = 450.0
 _SAME_HZ, _SAME_SHARE = 1.0, 0.002
 _SAME_ORDER = 0.01
 _LOUDEST_PEAKS = 3
+# Some line of the table lies near any order, so those that are usually weaker name none.
+_LEAST_STRENGTH = 0.01
 _MEDIAN_OF = 3
 
 
@@ -97,9 +99,10 @@ def unlisted_orders(
 ) -> list[OtherLine]:
     """Orders that are often among the loudest tones, and on none of the `known` lines."""
     loud = replace(waterfall, peaks_hz=waterfall.peaks_hz[:, :_LOUDEST_PEAKS]).without(known)
+    rows = [row for row in table if row.pure and row.strength >= _LEAST_STRENGTH]
     found = []
     for order in loud.fan_orders(0.0, moving=False):
-        near = [row for row in table if row.pure and abs(order / row.order - 1) < row.tolerance]
+        near = [row for row in rows if abs(order / row.order - 1) < row.tolerance]
         row = max(near, key=lambda row: row.strength, default=None)
         found.append(_Found(0.0, order, row.component, row.label) if row else _Found(0.0, order))
     return _measured(waterfall, found, known, reference)
@@ -134,7 +137,9 @@ def _measured(
     lines = []
     for at, one in enumerate(found):
         matters = (usual > 0.01 * usual[at]) & (np.arange(len(every)) != at)
-        apart_hz = np.abs(hz[matters] - hz[at]) + 2 * waterfall.bin_hz
+        # The edge of a quieter line's lobe does no harm.
+        allowed_hz = np.where(usual[matters, None] < usual[at], 1.5 * waterfall.bin_hz, 0)
+        apart_hz = np.abs(hz[matters] - hz[at]) + allowed_hz
         crossed = (apart_hz < reach_hz[matters] + reach_hz[at]).any(axis=0)
         power = np.where(crossed, np.nan, powers[at])
         if (heard := np.isfinite(power)).sum() >= _MEDIAN_OF:

@@ -64,7 +64,7 @@ def follow_ridge(
     """The input speed in Hz in each frame, within the share `search` of the nominal speed."""
     offsets = np.arange(-search, search + _STEP / 2, _STEP)
     speeds_hz = nominal_hz * (1 + offsets)
-    orders, weights = np.array([(marker.order, marker.weight) for marker in markers]).T
+    orders, weights = np.reshape([(marker.order, marker.weight) for marker in markers], (-1, 2)).T
     bins_per_order, bins = speeds_hz / picture.bin_hz, picture.salience.shape[1]
     # An order that left the spectrum within the search would favour the speeds that keep it.
     seen = (orders * bins_per_order[0] > LOWEST_BIN) & (orders * bins_per_order[-1] < bins - 2)

@@ -8,7 +8,7 @@ path through those scores, which is then refined in frames resampled along it.
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 from scipy import interpolate, linalg, ndimage, sparse
@@ -26,7 +26,7 @@ from nvh.dsp.order_frames import (
     tracked_edges,
 )
 from nvh.dsp.order_tracking import cubic_b_spline
-from nvh.dsp.viterbi import LOST, Move, Scores, viterbi
+from nvh.dsp.viterbi import LOST, Move, viterbi
 from nvh.speed.history import STEP_S, Progress
 from nvh.speed.template import Marker, typical_order
 
@@ -51,6 +51,8 @@ _FRAMES_FOR_SELECTION = 24
 _ROWS_AT_ONCE = 64
 _KEY_FRAME_EVERY = 12
 _ABOUT_AS_GOOD = 0.8
+# So many rates to either side of the true one may score as well as it.
+_RATES_ALIKE = 2
 
 # The best path through noise alone scores under this in a frame.
 _NOISE_SCORE = 0.62
@@ -126,7 +128,7 @@ class Sweep:
     def _section(self, comb: sparse.csr_array, markers: Sequence[Marker], time_s: Floats) -> Floats:
         span = np.searchsorted(self._centres_s, [time_s[0] - _OVERLAP_S, time_s[-1] + _OVERLAP_S])
         centres_s = self._centres_s[slice(*span)]
-        path = self._path(self._scores(comb, centres_s))
+        path = self._path(comb, centres_s)
         speed_hz = np.full(len(time_s), np.nan)
         for one in stretches(path != LOST):
             if one.stop - one.start < _FEWEST_FRAMES:
@@ -157,66 +159,20 @@ class Sweep:
         weights = np.outer(trust, weights) / np.sqrt(np.maximum(above - below, 1).T)
         return order_comb(orders, weights, bins_per_order, self._frames.bins(self._frame_s), LINEAR)
 
-    def _scores(self, comb: sparse.csr_array, centres_s: Floats) -> list[dict[int, Floats]]:
-        """Each frame's score over the noise's at every speed, for the rates that may be right.
-
-        Key frames try every rate. Every second frame between two tries the rates at which either
-        peaks, and goes uphill from there. Where it stays faint, or well under the key frames, it
-        and its neighbours try them all. The other frames get no scores.
-        """
-        scores: list[dict[int, Floats]] = [{} for _ in centres_s]
-        best = np.full((len(centres_s), len(RATES)), -np.inf)
-
-        def attempt(wanted: Flags) -> bool:
-            frames, rates = np.nonzero(wanted & np.isinf(best))
-            for first in range(0, len(frames), _ROWS_AT_ONCE):
-                at, rate = (one[first : first + _ROWS_AT_ONCE] for one in (frames, rates))
-                rows = (comb @ self._spectra(centres_s[at], RATES[rate])).T.copy()
-                best[at, rate] = rows.max(axis=1)
-                rows -= np.float32(_NOISE_SCORE)
-                for frame, move, row in zip(at.tolist(), rate.tolist(), rows, strict=True):
-                    scores[frame][move] = row
-            return len(frames) > 0
-
-        frame = np.arange(len(centres_s))
-        before = frame - frame % _KEY_FRAME_EVERY
-        after = np.minimum(before + _KEY_FRAME_EVERY, frame[-1])
-        attempt(((frame == before) | (frame == after))[:, None])
-        keys = best.max(axis=1)
-        peaks = best == ndimage.maximum_filter1d(best, 3)
-        suits = peaks & (best >= _ABOUT_AS_GOOD * keys[:, None])
-        even = (frame % 2 == 0)[:, None]
-        attempt(even & (suits[before] | suits[after]))
-        while attempt(even & (np.abs(np.arange(len(RATES)) - best.argmax(axis=1)[:, None]) == 1)):
-            pass
-        expected = _ABOUT_AS_GOOD * np.minimum(keys[before], keys[after])
-        doubtful = best.max(axis=1) < np.maximum(expected, 2 * _NOISE_SCORE)
-        attempt(ndimage.binary_dilation(doubtful & np.isfinite(best).any(axis=1))[:, None])
-        return scores
-
-    def _path(self, scores: Sequence[Scores]) -> np.ndarray:
+    def _path(self, comb: sparse.csr_array, centres_s: Floats) -> np.ndarray:
         """The speed's index in each frame, or LOST."""
-        neutral = np.zeros(len(self._speeds_hz), np.float32)
-        skipped = np.flatnonzero([not frame for frame in scores])
-        scores = [
-            frame or dict.fromkeys([*scores[at - 1], *scores[at + 1]], neutral)
-            for at, frame in enumerate(scores)
-        ]
-        path, rates = viterbi(
-            scores, self._moves, switch_cost=_COST_OF_NEXT_RATE, lock_cost=_COST_OF_LOCKING
+        scores = _LazyScores(
+            lambda at, rate: comb @ self._spectra(centres_s[at], RATES[rate]), len(centres_s)
         )
-        # To save that cost a path coasts through noise. A moment is harmless; more is a guess.
-        faint = np.array(
-            [
-                speed == LOST or frame[rate][speed] < 0
-                for frame, rate, speed in zip(scores, rates.tolist(), path.tolist(), strict=True)
-            ]
-        )
-        around = np.array([skipped - 1, skipped + 1])
-        faint[skipped] = faint[around].any(axis=0)
-        held = (path[skipped] != LOST) & (path[around] != LOST).all(axis=0)
-        path[skipped] = np.where(held, path[around].sum(axis=0) // 2, LOST)
-        for one in stretches(ndimage.median_filter(faint, 3)):
+        scores.add_likely()
+        path, rates = scores.best_path(self._moves)
+        # A path that swerves or breaks may have lacked the scores that would hold it on course.
+        swerves = np.abs(np.diff(rates[::2])) > _RATES_ALIKE
+        breaks = (path[:-2:2] == LOST) != (path[2::2] == LOST)
+        if scores.add_around(2 * np.flatnonzero(swerves | breaks) + 1):
+            path, rates = scores.best_path(self._moves)
+        # To save the cost of locking, a path coasts through noise. More than a moment is a guess.
+        for one in stretches(ndimage.median_filter(scores.faint(path, rates), 3)):
             if (one.stop - one.start) * self._hop_s > _LONGEST_COAST_S:
                 path[one] = LOST
         return path
@@ -270,6 +226,80 @@ class Sweep:
         )
         curvature = (lines[best, frame] * bins**2).sum(axis=1)
         return near_hz * (trials[best] + vertex * _TRIAL_STEP), curvature
+
+
+class _LazyScores:
+    """Each frame's score over the noise's at every speed, for those rates that were asked for.
+
+    `score` takes indices of frames and of rates, and gives a column for each pair.
+    """
+
+    def __init__(self, score: Callable[[np.ndarray, np.ndarray], Floats], count: int) -> None:
+        self._score = score
+        self._rows: list[dict[int, Floats]] = [{} for _ in range(count)]
+        self._best = np.full((count, len(RATES)), -np.inf)
+
+    def add_likely(self) -> None:
+        """Key frames try every rate. Every second frame between two tries the rates at which either
+        peaks, and goes uphill from there. Around one that stays weak, everything is tried."""
+        best, frame = self._best, np.arange(len(self._rows))
+        before = frame - frame % _KEY_FRAME_EVERY
+        after = np.minimum(before + _KEY_FRAME_EVERY, frame[-1])
+        self._add(((frame == before) | (frame == after))[:, None])
+        keys = best.max(axis=1)
+        peaks = (best == ndimage.maximum_filter1d(best, 3)) & (
+            best >= _ABOUT_AS_GOOD * keys[:, None]
+        )
+        even = frame % 2 == 0
+        self._add(even[:, None] & ndimage.maximum_filter1d(peaks[before] | peaks[after], 3))
+        rate = np.arange(len(RATES))
+        while self._add(even[:, None] & (np.abs(rate - best.argmax(axis=1)[:, None]) == 1)):
+            pass
+        expected = np.maximum(
+            _ABOUT_AS_GOOD * np.minimum(keys[before], keys[after]), 2 * _NOISE_SCORE
+        )
+        self.add_around(np.flatnonzero(even & (best.max(axis=1) < expected)))
+
+    def add_around(self, frames: np.ndarray) -> bool:
+        """Try every rate in every frame near these. False if that had been done."""
+        marked = np.zeros(len(self._rows), bool)
+        marked[frames] = True
+        return self._add(ndimage.maximum_filter1d(marked, _KEY_FRAME_EVERY + 1)[:, None])
+
+    def best_path(self, moves: Sequence[Move]) -> tuple[np.ndarray, np.ndarray]:
+        """The indices of the speed and of the rate. A frame without scores is passed straight."""
+        rows, skipped = self._rows, np.flatnonzero(np.isinf(self._best).all(axis=1))
+        neutral = np.zeros_like(rows[0][0])
+        path, rates = viterbi(
+            [
+                frame or dict.fromkeys([*rows[at - 1], *rows[at + 1]], neutral)
+                for at, frame in enumerate(rows)
+            ],
+            moves,
+            switch_cost=_COST_OF_NEXT_RATE,
+            lock_cost=_COST_OF_LOCKING,
+        )
+        around = path[skipped + np.array([[-1], [0], [1]])]
+        path[skipped] = np.where((around == LOST).any(axis=0), LOST, (around[0] + around[2]) // 2)
+        return path, rates
+
+    def faint(self, path: np.ndarray, rates: np.ndarray) -> Flags:
+        """Where a path scores under the noise. A frame without scores goes by the one before."""
+        faint: list[bool] = []
+        for frame, rate, speed in zip(self._rows, rates.tolist(), path.tolist(), strict=True):
+            faint.append(speed == LOST or (bool(frame[rate][speed] < 0) if frame else faint[-1]))
+        return np.array(faint)
+
+    def _add(self, wanted: Flags) -> bool:
+        frames, rates = np.nonzero(wanted & np.isinf(self._best))
+        for first in range(0, len(frames), _ROWS_AT_ONCE):
+            at, rate = (one[first : first + _ROWS_AT_ONCE] for one in (frames, rates))
+            rows = self._score(at, rate).T.copy()
+            self._best[at, rate] = rows.max(axis=1)
+            rows -= np.float32(_NOISE_SCORE)
+            for frame, move, row in zip(at.tolist(), rate.tolist(), rows, strict=True):
+                self._rows[frame][move] = row
+        return len(frames) > 0
 
 
 def _sections(time_s: Floats) -> list[np.ndarray]:

@@ -94,19 +94,19 @@ def _other_tones(runup: RunUp) -> Iterator[tuple[float, str]]:
     for line in runup.unlisted_orders:
         words = (
             f"The loudest tone, {line.peak_db:.1f} {unit} at order {line.order:.4g} "
-            f"({line.hz(line.peak_rpm):.0f} Hz at {line.peak_rpm:.0f} rpm),"
+            f"({line.hz(line.peak_rpm):.0f} Hz at {line.peak_rpm:.0f} rpm), is"
         )
-        if line.component:
-            yield line.peak_db, f"{words} is no main order: it may be {_maker(line)}."
-        else:
-            yield line.peak_db, f"{words} fits no described gear or shaft."
+        fit = _maker(line) if line.component else "none of the described parts' main orders"
+        yield line.peak_db, f"{words} {fit}."
 
 
 def _maker(line: OtherLine) -> str:
     if line.switching:
         what = "switching sideband" if line.order else "switching tone"
         return f"a {what} of {line.component}" if line.component else f"an inverter's {what}"
-    return f"{line.label} of {line.component}" if line.component else "not in the description"
+    if not line.component:
+        return "not known"
+    return f"{'' if line.fixed_hz else 'perhaps '}{line.label} of {line.component}"
 
 
 def _likely_source(tone: FixedTone) -> str:
