@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nvh.dsp.arrays import TINY, Floats
+from nvh.dsp.arrays import TINY, Flags, Floats
 from nvh.dsp.indexing import band_sums, stretches
 from nvh.dsp.order_frames import BLOCK_S, Frames, steady_edges, tracked_edges
 from nvh.dsp.spectrum import LOBE_BINS, noise_floor
@@ -30,6 +30,9 @@ _SPEED_ERROR = 5e-4
 # A loud tone that crosses an order can pull the speed this far off, and so its own expected place.
 _PULLED = 0.04
 _OVER_NOISE = 3.0
+_NOISE_BINS = 48
+# Taking off this share of a band lowers its level by under 0.5 dB.
+_LITTLE_NOISE = 0.1
 # A tone this weak beside an order changes its level by under 0.5 dB, whatever its phase.
 _HARMLESS = 0.003
 
@@ -96,7 +99,7 @@ def gather(
             band, noise, clear = _line_powers(power, orders * input_hz * frame_s)
             sweep = speed_change(centres_s[own], frame_s, *known)[:, None]
             for masker in maskers:
-                clear &= _leakage(masker, orders, input_hz, sweep, frame_s) < _HARMLESS * band
+                clear &= ~_masked(masker, orders * input_hz, input_hz, sweep, frame_s, band, noise)
             for target, values in zip(cuts, (band * clear, noise * clear, clear), strict=True):
                 _add(target, rows[own], values)
         progress((block[-1] + 1) / len(places))
@@ -147,20 +150,29 @@ def _strongest(power: Floats, edges: Floats) -> Floats:
     return np.maximum.reduceat(tones.ravel(), starts.ravel()).reshape(frames, -1)[:, :-1]
 
 
-def _leakage(
-    masker: Masker, orders: Floats, input_hz: Floats, sweep: Floats, frame_s: float
-) -> Floats:
-    """The most power that a tone can put into each order's band.
+def _masked(
+    masker: Masker,
+    hz: Floats,
+    input_hz: Floats,
+    sweep: Floats,
+    frame_s: float,
+    band: Floats,
+    noise: Floats,
+) -> Flags:
+    """Where a tone spoils the level of the orders at `hz`, given their bands' power and noise.
 
     Resampling to constant angle smears its fixed part, most of it over the middle of the sweep.
     Beyond that lie the Hann window's lobe and its skirts.
     """
-    apart_hz = np.abs(masker.fixed_hz + (masker.order - orders) * input_hz)
+    smear = 0.7 * abs(masker.fixed_hz) * sweep * frame_s
+    apart_hz = np.abs(masker.fixed_hz + masker.order * input_hz - hz)
     apart_hz -= _PULLED * abs(masker.order) * input_hz
-    bins = frame_s * (apart_hz - 0.35 * abs(masker.fixed_hz) * sweep)
-    bins -= _reach(orders * input_hz * frame_s)
+    bins = frame_s * apart_hz - smear / 2 - _reach(hz * frame_s)
     skirt = np.maximum(bins, LOBE_BINS - 0.5)
-    return masker.power * np.where(bins < skirt, 1, (np.pi * skirt * (skirt**2 - 1)) ** -2 / 2)
+    leakage = masker.power * np.where(bins < skirt, 1, (np.pi * skirt * (skirt**2 - 1)) ** -2 / 2)
+    # A wide smear also passes for noise, and would be taken off the order.
+    lifts_noise = (smear > _NOISE_BINS / 4) & (bins < _NOISE_BINS / 2) & (masker.power > band)
+    return (leakage > _HARMLESS * band) | (lifts_noise & (noise > _LITTLE_NOISE * band))
 
 
 def _reach(centre: Floats) -> Floats:
@@ -173,7 +185,9 @@ def _line_powers(power: Floats, centre: Floats) -> tuple[Floats, Floats, np.ndar
     reach, frame = _reach(centre), np.arange(len(power))[:, None]
     first, last = np.ceil(centre - reach).astype(int), np.floor(centre + reach).astype(int) + 1
     clear = (first >= 2) & (last <= power.shape[1])
-    band, noise = (band_sums(one, first, last) for one in (power, noise_floor(power, 1, width=48)))
+    band, noise = (
+        band_sums(one, first, last) for one in (power, noise_floor(power, 1, width=_NOISE_BINS))
+    )
     # What spills over from a louder neighbour is not this line's.
     below = np.minimum(centre.astype(int), power.shape[1] - 2)
     lower, upper = power[frame, below], power[frame, below + 1]

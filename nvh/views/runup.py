@@ -31,7 +31,7 @@ def runup_report(runup: RunUp) -> Report:
         order_map = Chart(
             "Order map",
             partial(charts.order_figure, runup, runup.order_map),
-            "Orders stand upright; resonances and hum curve.",
+            "Orders stand upright; resonances, hum and an inverter's sidebands curve.",
         )
         sections = [
             Section("Orders", [waterfall, *_order_blocks(runup), order_map]),

@@ -150,6 +150,8 @@ def test_the_electric_drives_run_up(shared):
     found = levels(runup)
     assert next(iter(found)) == 31 and 93 not in found and not runup.resonances
     assert (found[31], found[62]) == pytest.approx((-34.0, -41.9), abs=0.5)
+    (second,) = (cut for cut in runup.cuts if cut.line.order == 62)
+    assert np.nanmax(np.abs(second.level_db + 41.9)) < 0.6
     assert runup.offset_lines[0].peak_db == pytest.approx(-16.5, abs=0.2)
 
 
