@@ -36,6 +36,8 @@ _FEWEST_FRAMES = 6
 # To show its slope a line must move by so many tolerances, over this ratio of speeds.
 _MOVES = 4.0
 _LEAST_SPAN = 1.1
+_OTHER_SPEEDS = np.arange(0.7, 1.4, _TOLERANCE)
+_SAME_SPEED = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +47,7 @@ class Waterfall:
     `sweep` is the relative change of speed within each frame.
     """
 
+    time_s: Floats
     speed_hz: Floats
     sweep: Floats
     bin_hz: float
@@ -71,7 +74,9 @@ class Waterfall:
         floor = np.maximum(noise_floor(power, 1), _DYNAMIC_RANGE * power.max(axis=1)[:, None])
         bin_hz = signal.sample_rate_hz / length
         peaks_hz = bin_hz * _peak_bins(power, floor)
-        return cls(speed_hz[chosen], sweep[chosen], bin_hz, power, floor, peaks_hz)
+        return cls(
+            centres_s[chosen], speed_hz[chosen], sweep[chosen], bin_hz, power, floor, peaks_hz
+        )
 
     def hz(self, fixed_hz: float, order: float) -> Floats:
         return fixed_hz + order * self.speed_hz
@@ -140,6 +145,17 @@ class Waterfall:
                 if both.sum() >= self._enough and self._moves(order, both):
                     found.append(float(np.nanmedian(upper + lower)) / 2)
         return sorted(found)
+
+    def contradicted(self, lines: Sequence[tuple[float, float]]) -> Flags:
+        """The frames whose highest peaks lie on most of these lines, but only at another speed."""
+        highest_hz = self.peaks_hz[:, None, : 2 * len(lines) + 2]
+        hits = np.zeros((len(self.speed_hz), len(_OTHER_SPEEDS)))
+        for fixed_hz, order in lines:
+            offset_hz = order * np.outer(self.speed_hz, _OTHER_SPEEDS)[:, :, None]
+            on = np.abs(highest_hz - fixed_hz - offset_hz) < self._tolerance_hz(offset_hz)
+            hits += on.any(axis=2)
+        best, own = hits.max(axis=1), hits[:, np.abs(_OTHER_SPEEDS - 1) < _SAME_SPEED].max(axis=1)
+        return (best > max(len(lines) / 2, 1)) & (own < best / 2)
 
     @property
     def _enough(self) -> float:

@@ -106,6 +106,7 @@ def analyse_runup(gearbox: Gearbox, run: Run, *, progress: Progress | None = Non
     orders = np.array([line.order for line in lines])
     survey = _survey(run, speed, places)
     offset = offset_lines(survey, table, orders.tolist(), reference)
+    warnings += _speed_doubts(survey, offset)
     steady = _not_orders(stationary_tones(run.signal), speed)
     maskers = [Masker(one.hz, 0.0, one.power) for one in steady] + [
         Masker(one.fixed_hz, one.order, reference**2 * 10 ** (one.peak_db / 10))
@@ -147,6 +148,18 @@ def _survey(run: Run, speed: SpeedHistory, places: np.ndarray) -> Waterfall:
     centres_s, locked = speed.time_s[places], speed.locked
     sweep = speed_change(centres_s, FRAME_S, speed.time_s[locked], speed.input_rpm[locked])
     return Waterfall.of(run.signal, centres_s, speed.input_rpm[places] / 60, sweep)
+
+
+def _speed_doubts(survey: Waterfall, offset: Sequence[OtherLine]) -> list[str]:
+    """A loud sideband may be followed as if it were an order. Its fan then tells the true speed."""
+    sidebands = [(one.fixed_hz, one.order) for one in offset if one.switching and one.order]
+    at_s = survey.time_s[survey.contradicted(sidebands)]
+    if len(at_s) < 2:
+        return []
+    return [
+        f"the speed is in doubt between {at_s.min():.1f} and {at_s.max():.1f} s, where the "
+        "inverter's sidebands fit another one. The orders there may be wrong too"
+    ]
 
 
 def _fixed_tone(tone: StationaryTone, offset: Sequence[OtherLine], reference: float) -> FixedTone:

@@ -77,7 +77,7 @@ def test_an_undeclared_inverter_is_listed_and_kept_out_of_the_orders(lines):
     report = runup_report(runup)
     assert report.headline.startswith(FOREIGN) and "inverter" in report.headline
     assert "loudest order is 29" in report.headline
-    assert len(report.data["offset_lines"]) == len(lines)
+    assert len(report.data["offset_lines"]) == len(lines) and not report.warnings
 
 
 def test_a_quiet_inverter_is_listed_and_leaves_the_headline_to_the_gears():
@@ -132,6 +132,14 @@ def test_steady_mesh_tones_near_high_mains_harmonics_are_not_hum():
     # At this speed all three tones lie within 0.3 % of 8, 15 and 30 times 50 Hz.
     samples = sound({(0, 19 * 29 / 71): -200.0, (0, 2 * 19 * 29 / 71): -33.0}, (1550, 1550))
     assert np.median(analysed(samples).speed.input_rpm) == pytest.approx(1550, rel=1e-4)
+
+
+def test_a_speed_that_the_sidebands_contradict_is_in_doubt():
+    time_s = np.arange(401) / 50
+    rpm = (1500 + 300 * time_s) * np.where(time_s > 6.5, 1.07, 1)
+    signal_fs = Channel(sound(fan(2500, (4, 8))), RATE, unit="FS")
+    (doubt,) = analyse_runup(drive(), Run("a.wav", signal_fs, speed=Channel(rpm, 50))).warnings
+    assert "in doubt between 6.5 and 7.9 s" in doubt
 
 
 def test_a_random_gearbox_under_a_random_inverter():
