@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nvh.dsp.arrays import TINY, Flags, Floats
-from nvh.dsp.indexing import band_sums, stretches
+from nvh.dsp.indexing import band_sums, spread, stretches
 from nvh.dsp.order_frames import BLOCK_S, Frames, steady_edges, tracked_edges
 from nvh.dsp.spectrum import LOBE_BINS, noise_floor
 from nvh.speed.history import STEP_S, Progress, SpeedHistory
@@ -25,6 +25,8 @@ _FRAME_S = (0.2, 0.45)
 _FRAME_STEP_S = 0.05
 _WATERFALL_FRAME_S = 0.2
 _MOST_FRAMES = 6000
+# More frames at one speed would not change the waterfall or its noise.
+_MOST_PLAIN_IN_ROW = 24
 # A line's width allows for this error in the speed.
 _SPEED_ERROR = 5e-4
 # A loud tone that crosses an order can pull the speed this far off, and so its own expected place.
@@ -82,15 +84,19 @@ def gather(
     maps = np.zeros((3, rows.max() + 1, COLUMNS))
     cuts = np.zeros((3, rows.max() + 1, len(orders)))
     known = history.time_s[history.locked], history.input_rpm[history.locked]
+    is_plain = np.zeros(len(places), bool)
+    for row in range(rows.max() + 1):
+        is_plain[spread(np.flatnonzero(rows == row), _MOST_PLAIN_IN_ROW)] = True
     lengths_s = frame_length_s(rpm / 60)
     for block in np.split(
         np.arange(len(places)), np.flatnonzero(np.diff(centres_s // BLOCK_S)) + 1
     ):
-        edges_s = steady_edges(centres_s[block], _WATERFALL_FRAME_S)
-        plain = frames.power(edges_s, _WATERFALL_FRAME_S)
-        hushed = without_hum.power(edges_s, _WATERFALL_FRAME_S) if steady_hz else plain
-        for target, power in zip(maps, (plain, noise_floor(hushed, 1, width=12)), strict=False):
-            _add(target, rows[block], _strongest(power, hz * _WATERFALL_FRAME_S))
+        if len(own := block[is_plain[block]]):
+            edges_s = steady_edges(centres_s[own], _WATERFALL_FRAME_S)
+            plain = frames.power(edges_s, _WATERFALL_FRAME_S)
+            hushed = without_hum.power(edges_s, _WATERFALL_FRAME_S) if steady_hz else plain
+            for target, power in zip(maps, (plain, noise_floor(hushed, 1, width=12)), strict=False):
+                _add(target, rows[own], _strongest(power, hz * _WATERFALL_FRAME_S))
         for frame_s in np.unique(lengths_s[block]).tolist():
             own = block[lengths_s[block] == frame_s]
             power = frames.power(tracked_edges(centres_s[own], frame_s, *known), frame_s)
@@ -104,7 +110,8 @@ def gather(
                 _add(target, rows[own], values)
         progress((block[-1] + 1) / len(places))
     counts = np.bincount(rows)
-    maps /= counts[:, None]
+    maps[:2] /= np.minimum(counts, _MOST_PLAIN_IN_ROW)[:, None]
+    maps[2] /= counts[:, None]
     heard = cuts[0] > _OVER_NOISE * cuts[1]
     lines = np.where(heard, (cuts[0] - cuts[1]) / np.maximum(cuts[2], 1), np.nan)
     hz, map_orders = ((edges[1:] + edges[:-1]) / 2 for edges in (hz, map_orders))
