@@ -136,7 +136,8 @@ def resample_by_angle(transform: Transform, track: Track) -> Floats:
     pieces = -(-transform.samples // _PIECE)
     steady_s = np.arange(pieces + 1) * (_PIECE / transform.sample_rate_hz)
     edges_s = track.time_at(track.turns[0] + track.mean_hz * steady_s)
-    return Resampler(transform.signal, transform.sample_rate_hz).between(edges_s, _PIECE)[: transform.samples]
+    resampler = Resampler(transform.signal, transform.sample_rate_hz)
+    return resampler.between(edges_s, _PIECE)[: transform.samples]
 
 
 class Resampler:

@@ -90,8 +90,8 @@ def _derotate(transform: Transform, track: Track, lines: Sequence[_Line]) -> Com
         if count not in clocks:
             time_s = np.arange(count) * (transform.padded_s / count)
             time_s = time_s[time_s <= track.time_s[-1]]
-            on_knots = count == knots
-            clocks[count] = time_s, track.turns[: len(time_s)] if on_knots else track.turns_at(time_s)
+            turns = track.turns[: len(time_s)] if count == knots else track.turns_at(time_s)
+            clocks[count] = time_s, turns
         time_s, turns = clocks[count]
         cycles = line.shift_hz * time_s - line.marker.order * turns
         angle = (2 * np.pi * (cycles - np.floor(cycles))).astype(np.float32)
