@@ -1,101 +1,198 @@
-"""The diagnosis on public recordings with known faults.
+"""The diagnosis on public recordings, each rig scored with weights fitted without it.
 
-    python benchmarks/real_recordings.py [FOLDER]
+    python -m benchmarks.real_recordings [FOLDER] [--draws 30] [--simulated 300] [--fit]
 
-FOLDER holds cwru, phm2009 and gear0, and is ../shared/recordings unless named.
+FOLDER holds the rigs, and is ../shared/recordings unless named. Beside the recordings as published,
+each rig gives `--draws` cases with six made-up bearings and as many with a planted fault, and some
+with made-up teeth or with its own first half as the baseline. The simulated gearboxes only join the
+fits. `--fit` prints the weights for nvh/thresholds.py, and `--diagram` writes the reliability
+diagram.
 """
 
 from __future__ import annotations
 
 import argparse
-import csv
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-import nvh
-from geartrain import load_gearbox
-from nvh.recordings import RunSettings, load_run, read_campaign
+import numpy as np
 
-PHM_SHEETS = {
-    "spur1": "sound",
-    "helical1": "sound",
-    "spur3": "gears.idler_pinion eccentric",
-    "spur7": "an input bearing, inner race",
-    "helical3": "an input bearing, both races",
-    "helical4": "shafts.input unbalanced",
-}
+import quietgear  # noqa: F401  It limits the numerical libraries to one thread, as for users.
+from benchmarks.random_units.cases import make_case
+from benchmarks.real_rigs import derived, rigs
+from benchmarks.real_rigs.calibration import Trial, fit, measured, names, samples
+from geartrain import InputError
+from nvh.defects.verdict import Charge
+from nvh.thresholds import FINDING
 
+Judged = tuple[Trial, list[Charge]]
 
-def said(findings: Sequence[nvh.Finding]) -> str:
-    return (
-        "; ".join(
-            f"{' or '.join([one.component, *one.rivals])} {one.fault} ({one.confidence:.2f})"
-            for one in findings
-        )
-        or "none"
-    )
+_HEALTHY = (rigs.HEALTHY, rigs.WITH_BASELINE, rigs.OTHER_BASELINE)
+_DECOYS = (derived.DECOY_BEARINGS, derived.DECOYS_WITH_BASELINE)
+_BINS = (0.15, 0.3, 0.5, 0.7, 0.9, 1.0)
 
 
-def row(*cells: object) -> None:
-    print(f"| {' | '.join(map(str, cells))} |", flush=True)
+def real_trial(case: rigs.Case) -> Trial:
+    gearbox, runs, truth = derived.build(case)
+    try:
+        indications = measured(gearbox, runs)
+    except InputError:  # A refusal names nothing, so it is a miss or a rightly silent answer.
+        indications = []
+    return Trial(case.rig, case.group, case.name, gearbox, truth, case.complete, indications)
 
 
-def heading(*titles: str) -> None:
+def simulated_trial(seed: int) -> Trial:
+    case = make_case(seed)
+    truth = ((case.fault.component, case.fault.fault),) if case.fault else ()
+    group, indications = "faulty" if truth else "healthy", measured(case.gearbox, case.runs)
+    return Trial("simulator", group, str(seed), case.gearbox, truth, True, indications)
+
+
+def is_named(one: Judged, least: float = FINDING) -> bool:
+    trial, charges = one
+    sure = [charge for charge in charges if charge.confidence >= least]
+    return all(any(names(charge, *fault) for charge in sure) for fault in trial.truth)
+
+
+def is_false(one: Judged, least: float = FINDING) -> bool:
+    trial, charges = one
+    return any(c.confidence >= least and not trial.is_right(c) for c in charges)
+
+
+def count(judged: Sequence[Judged], groups: Sequence[str], holds: Callable[[Judged], bool]) -> str:
+    own = [one for one in judged if one[0].group in groups]
+    return f"{sum(map(holds, own))} of {len(own)}" if own else ""
+
+
+def table(titles: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
     print()
-    row(*titles)
-    row(*["---"] * len(titles))
+    for cells in (titles, ["---"] * len(titles), *rows):
+        print(f"| {' | '.join(map(str, cells))} |")
 
 
-def cwru(folder: Path) -> None:
-    gearbox = load_gearbox(folder / "gearbox.toml")
-    heading("File", "Label", "Visibility", "Findings")
-    for truth in csv.DictReader((folder / "truth.csv").read_text(encoding="utf-8").splitlines()):
-        settings = RunSettings(
-            truth["file"], folder=folder, rpm=float(truth["rpm"]), sensor="accelerometer"
-        )
-        findings = nvh.diagnose(gearbox, [load_run(settings)]).findings
-        label = f"{truth['component']} {truth['fault']}".strip() or "sound"
-        row(truth["file"], label, truth["visibility"], said(findings))
+def by_rig(judged: Sequence[Judged]) -> None:
+    columns = {
+        "Healthy: with a finding": (_HEALTHY, is_false),
+        "With six decoy bearings": (_DECOYS, is_false),
+        "With made-up teeth": ((derived.DECOY_TEETH,), is_false),
+        "Against its own first half": ((derived.HALVES,), is_false),
+        "Visible faults named": ((rigs.VISIBLE,), is_named),
+        "Among six decoys": ((derived.FAULT_AMONG_DECOYS,), is_named),
+        "Planted faults named": ((derived.PLANTED,), is_named),
+    }
+    parts = {
+        rig: [one for one in judged if one[0].rig == rig] for rig in {t.rig for t, _ in judged}
+    }
+    rows = [
+        [rig, *(count(own, *column) for column in columns.values())]
+        for rig, own in [*sorted(parts.items()), ("All", judged)]
+    ]
+    table(["Rig", *columns], rows)
 
 
-def phm(folder: Path) -> None:
-    heading("Sheet", "Visible fault", "As given", "Without the tacho", "Without baselines")
-    for sheet, fault in PHM_SHEETS.items():
-        gearbox = load_gearbox(folder / f"{sheet[:-1]}.toml")
-        runs = [load_run(settings) for settings in read_campaign(folder / f"{sheet}.csv")]
-        ways = (runs, [replace(r, tacho=None) for r in runs], [r for r in runs if not r.baseline])
-        row(sheet, fault, *(said(nvh.diagnose(gearbox, way).findings) for way in ways))
-    heading("Sound recordings, each alone", "Channel", "With a finding", "Findings")
-    for sheet in ("spur1", "helical1"):
-        gearbox = load_gearbox(folder / f"{sheet[:-1]}.toml")
-        for channel in (1, 2):
-            alone = [
-                nvh.diagnose(gearbox, [load_run(replace(one, channel=channel, role=None))]).findings
-                for one in read_campaign(folder / f"{sheet}.csv")
-            ]
-            count = f"{sum(map(bool, alone))} of {len(alone)}"
-            row(sheet, channel, count, said([one for findings in alone for one in findings]))
+def trade_off(judged: Sequence[Judged]) -> None:
+    rows = [
+        [
+            least,
+            count(judged, _HEALTHY, lambda one, least=least: is_false(one, least)),
+            count(judged, _DECOYS, lambda one, least=least: is_false(one, least)),
+            count(judged, (rigs.VISIBLE,), lambda one, least=least: is_named(one, least)),
+            count(judged, (derived.PLANTED,), lambda one, least=least: is_named(one, least)),
+        ]
+        for least in (0.3, 0.4, 0.5, 0.6, 0.7, 0.9)
+    ]
+    table(["From confidence", "Healthy", "With decoys", "Visible named", "Planted named"], rows)
 
 
-def gear0(folder: Path) -> None:
-    gearbox = load_gearbox(folder / "gearbox.toml")
-    heading("File", "Mesh (Hz)", "Its level (dB SPL)", "Reference (dB SPL)", "Findings")
-    for file, reference_db in (("microphone_25.wav", 85.4), ("microphone_26.wav", 74.8)):
-        run = load_run(RunSettings(file, folder=folder, full_scale_pa=1))
-        diagnosis = nvh.diagnose(gearbox, [run])
-        mesh = next(tone for tone in diagnosis.recordings[0].tones if tone.line == "1 × mesh")
-        row(file, f"{mesh.hz:.2f}", f"{mesh.level_db:.2f}", reference_db, said(diagnosis.findings))
+def reliability(judged: Sequence[Judged]) -> list[tuple[int, float, float]]:
+    """By confidence: the number of findings and hints, their mean, and the share that blame the
+    right part."""
+    confidence, right = np.array(
+        [
+            (charge.confidence, any(names(charge, part, "") for part, _ in trial.truth))
+            for trial, charges in judged
+            for charge in charges
+            if trial.complete and trial.group != rigs.HARD
+        ]
+    ).T
+    where = np.digitize(confidence, _BINS)
+    return [
+        (int(own.sum()), float(confidence[own].mean()), float(right[own].mean()))
+        for own in (where == index for index in np.unique(where))
+    ]
+
+
+def diagram(points: Sequence[tuple[int, float, float]]) -> str:
+    def at(x: float, y: float) -> tuple[int, int]:
+        return round(60 + 260 * x), round(280 - 260 * y)
+
+    def text(x: int, y: int, words: object, more: str = "") -> str:
+        return f'<text x="{x}" y="{y}" text-anchor="middle"{more}>{words}</text>'
+
+    parts = [
+        '<rect width="350" height="330" fill="white"/>',
+        '<rect x="60" y="20" width="260" height="260" fill="none" stroke="#888"/>',
+        '<path d="M60 280L320 20" stroke="#888" stroke-dasharray="4"/>',
+        text(190, 320, "Confidence"),
+        text(18, 150, "Share that was right", ' transform="rotate(-90 18 150)"'),
+    ]
+    for tick in (0, 0.5, 1):
+        parts += [text(at(tick, 0)[0], 298, tick), text(42, at(0, tick)[1] + 4, tick)]
+    for number, confidence, right in points:
+        x, y = at(confidence, right)
+        parts += [f'<circle cx="{x}" cy="{y}" r="5" fill="#1f5fa8"/>', text(x - 22, y, number)]
+    opening = 'xmlns="http://www.w3.org/2000/svg" width="350" height="330" font-family="sans-serif"'
+    return "\n".join([f'<svg {opening} font-size="13">', *parts, "</svg>\n"])
+
+
+def mistakes(judged: Sequence[Judged]) -> None:
+    """Those in the recordings as published."""
+    rows = [
+        [
+            trial.rig,
+            trial.name,
+            trial.group,
+            "; ".join(f"{c.component} {c.fault} {c.confidence:.2f}" for c in charges) or "nothing",
+        ]
+        for trial, charges in judged
+        if trial.group in (*_HEALTHY, rigs.VISIBLE, rigs.HARD)
+        if is_false((trial, charges))
+        or (trial.group != rigs.HARD and not is_named((trial, charges)))
+    ]
+    table(["Rig", "Case", "Truth", "Said"], rows)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     beside = Path(__file__).resolve().parents[2] / "shared" / "recordings"
     parser.add_argument("folder", nargs="?", type=Path, default=beside)
-    folder = parser.parse_args().folder
-    cwru(folder / "cwru")
-    phm(folder / "phm2009")
-    gear0(folder / "gear0")
+    parser.add_argument("--draws", type=int, default=30)
+    parser.add_argument("--simulated", type=int, default=300)
+    parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--fit", action="store_true")
+    parser.add_argument("--diagram", type=Path, metavar="FILE.svg")
+    options = parser.parse_args()
+    cases = rigs.recorded_cases(options.folder)
+    cases += list(derived.derived_cases(cases, options.draws))
+    with ProcessPoolExecutor(options.workers) as pool:
+        trials = list(pool.map(real_trial, cases))
+        labelled = samples([*trials, *pool.map(simulated_trial, range(options.simulated))])
+    without = {
+        rig: fit([one for one in labelled if one.rig != rig]) for rig in {t.rig for t in trials}
+    }
+    judged = [(trial, trial.judged(without[trial.rig])) for trial in trials]
+    by_rig(judged)
+    trade_off(judged)
+    points = reliability(judged)
+    table(["Answers", "Confidence", "Right"], [[n, f"{c:.2f}", f"{r:.2f}"] for n, c, r in points])
+    mistakes(judged)
+    if options.diagram:
+        options.diagram.write_text(diagram(points), encoding="utf-8")
+    if options.fit:
+        print(f"\nCALIBRATION = {fit(labelled)}")
 
 
 if __name__ == "__main__":

@@ -9,8 +9,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Literal, cast, get_args
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, cast, get_args
 
 from geartrain.bearings.rates import bearing_rates
 from geartrain.gearbox import Gearbox
@@ -48,8 +48,7 @@ _PATTERN = 0.01
 _MOTOR = 0.3
 
 
-@dataclass(frozen=True)
-class Sideband:
+class Sideband(NamedTuple):
     """A line's place beside its carrier: `step` times `spacing` (an order) of the part `name`.
 
     `cause` is a gear of the mesh, its planet carrier, another shaft, or a motor's supply. With
@@ -65,8 +64,8 @@ class Sideband:
     planet_passes: int = 0
 
 
-@dataclass(frozen=True)
-class Order:
+# A tuple, since a table has thousands of rows and these are the quickest to make.
+class Order(NamedTuple):
     """One row of the table: harmonic `harmonic` of the rate `name`, or a sideband of it.
 
     `order` counts per input turn, and may be negative beside a `fixed_hz`. `strength` is the usual
@@ -150,8 +149,7 @@ def order_table(
 
 def _harmonics(first: Order, count: int) -> list[Order]:
     return [
-        replace(
-            first,
+        first._replace(
             order=n * first.order,
             fixed_hz=n * first.fixed_hz,
             strength=first.strength / n**2,
@@ -198,16 +196,14 @@ def _mesh_sidebands(carrier: Order, mesh: MeshMotion, motion: Motion) -> Iterato
     ]
     for sideband in sidebands:
         strength = carrier.strength * SIDEBAND_STRENGTH / sideband.step**2
-        yield replace(
-            carrier,
+        yield carrier._replace(
             order=carrier.order + sideband.step * sideband.spacing,
             strength=strength * (_OTHER_SHAFT if sideband.cause == "shaft" else 1),
             sideband=sideband,
         )
     if passing := mesh.planets * mesh.carrier_order:
         for step in (0, -1, 1):
-            yield replace(
-                carrier,
+            yield carrier._replace(
                 order=(round(carrier.order / passing) + step) * passing,
                 sideband=Sideband("planet_phasing", "planet pass", step, passing, step),
             )
@@ -229,8 +225,7 @@ def motor_orders(component: str, motor: Motor, turns: float, *, slip: float = 0.
     supply_order = 0.0 if supply_hz else motor.pole_pairs * turns / (1 - slip)
 
     def beside(carrier: Order, step: int, strength: float) -> Order:
-        return replace(
-            carrier,
+        return carrier._replace(
             order=carrier.order + step * supply_order,
             fixed_hz=carrier.fixed_hz + step * supply_hz,
             strength=carrier.strength * strength,
@@ -240,7 +235,7 @@ def motor_orders(component: str, motor: Motor, turns: float, *, slip: float = 0.
 
     supply = Order(component, "supply", "supply", 0.0, _MOTOR, turns)
     rows = [
-        replace(beside(supply, n, strength), harmonic=n, sideband=None)
+        beside(supply, n, strength)._replace(harmonic=n, sideband=None)
         for n, strength in ((2, 1.0), (4, 0.1), (6, 0.5), (12, 0.1))
     ]
     poles = 2 * motor.pole_pairs

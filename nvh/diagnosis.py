@@ -4,29 +4,40 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from geartrain import limits
 from geartrain.doubts import doubts
 from geartrain.errors import InputError
 from geartrain.gearbox import Gearbox
 from geartrain.kinematics import solve_usable
+from nvh import thresholds
+from nvh.defects.competition import Undescribed
 from nvh.defects.coverage import not_checked
-from nvh.defects.limits import with_limits
-from nvh.defects.readings import Readings, campaign_sightings
-from nvh.defects.sighting import Sighting
-from nvh.defects.verdict import ONLY_A_HINT_DB, judge
+from nvh.defects.indication import Indication, weighted
+from nvh.defects.readings import Readings, campaign_indications
+from nvh.defects.verdict import Charge, judge, with_limits
 from nvh.examine import Examined, Examiner
-from nvh.merging import across_channels, placed, whole_recording
-from nvh.next_measurement import next_measurement
+from nvh.merging import whole_recording
+from nvh.next_measurement import Dispute, next_measurement
 from nvh.recordings.run import Run
-from nvh.results import Diagnosis, RecordingResult
+from nvh.results import Diagnosis, Impacts, RecordingResult
 from nvh.segments import Stretch, examine_take, group_channels
 from nvh.sources.campaign import attribute_campaign
+from nvh.views.evidence import family_curve, finding_of
 
-# Orders meet other resonances at another speed, so a baseline must have run at about the same.
-_SAME_SPEED = 0.05
 _AS_NEAR = 0.01
+_MOST_IMPACTS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Examination:
+    """A campaign measured, and not yet judged. `indications` has a list for each tested stretch."""
+
+    takes: list[list[Stretch]]
+    baselines: dict[Readings, list[Readings]]
+    indications: list[list[Indication]]
+    undescribed: list[Undescribed]
 
 
 def diagnose(gearbox: Gearbox, runs: Iterable[Run], *, limit_db: float | None = None) -> Diagnosis:
@@ -39,8 +50,8 @@ def diagnose(gearbox: Gearbox, runs: Iterable[Run], *, limit_db: float | None = 
     if limit_db is not None and not math.isfinite(limit_db):
         raise InputError(f"{limit_db} is not a level", place="limit_db", remedy="Give a number")
     motions, _ = solve_usable(gearbox)
-    examiner = Examiner(gearbox, motions)
-    takes = [examine_take(gearbox, examiner, take) for take in group_channels(_counted(runs))]
+    found = weigh(examine(gearbox, runs))
+    takes, baselines = found.takes, found.baselines
     weights = {
         one: (stretch.stop_s - stretch.start_s) / sum(s.stop_s - s.start_s for s in take)
         if len(take) > 1
@@ -50,37 +61,29 @@ def diagnose(gearbox: Gearbox, runs: Iterable[Run], *, limit_db: float | None = 
         for one in stretch.channels
     }
     examined = list(weights)
-    tests = _usable_tests(examined)
-    known = [
-        one.readings
-        for one in examined
-        if one.readings and one.result.baseline and one.result.status == "analysed"
-    ]
-    baselines = {test: _baselines_for(test, known) for test in tests}
     campaign = attribute_campaign(weights, limit_db=limit_db)
-    seen = dict(zip(tests.values(), campaign_sightings(baselines), strict=True))
-    sightings = [merged for take in takes for merged in _take_sightings(take, seen)]
     recordings = _recordings(takes, dict(zip(examined, campaign.recordings, strict=True)))
-    verdict = with_limits(judge(gearbox, sightings), campaign.over_limit)
-    first = next(iter(tests)).heard
+    charges = with_limits(judge(gearbox, found.indications), campaign.over_limit)
+    upheld = [charge for charge in charges if charge.confidence >= thresholds.FINDING]
+    tests = list(baselines)
     return Diagnosis(
         gearbox=gearbox.name,
         recordings=recordings,
         level_unit=campaign.level_unit,
         sources=campaign.sources,
-        findings=verdict.findings,
-        hints=verdict.hints,
+        findings=tuple(map(finding_of, upheld)),
+        hints=tuple(map(finding_of, charges[len(upheld) :])),
         unexplained=campaign.unexplained,
         next_measurement=next_measurement(
             gearbox,
             motions,
-            [*verdict.disputes, *campaign.disputes],
+            [*_disputes(upheld), *campaign.disputes],
             failed={one.result.stated_selection for one in examined if one.problem},
             recorded={test.heard.motion.selection for test in tests},
-            input_rpm=60 * first.input_hz,
+            input_rpm=60 * tests[0].heard.input_hz,
         ),
         not_checked=tuple(
-            not_checked(gearbox, list(tests), sightings, has_baseline=any(baselines.values()))
+            not_checked(gearbox, tests, found.indications, has_baseline=any(baselines.values()))
         ),
         warnings=tuple(
             dict.fromkeys(
@@ -92,7 +95,58 @@ def diagnose(gearbox: Gearbox, runs: Iterable[Run], *, limit_db: float | None = 
                 ]
             )
         ),
+        impacts=_impacts(found.undescribed, charges),
     )
+
+
+def examine(gearbox: Gearbox, runs: Iterable[Run]) -> list[list[Stretch]]:
+    """The readings of each file, stretch by stretch. This is nearly all the work."""
+    examiner = Examiner(gearbox, solve_usable(gearbox)[0])
+    return [examine_take(gearbox, examiner, take) for take in group_channels(_counted(runs))]
+
+
+def weigh(takes: list[list[Stretch]]) -> Examination:
+    """Pair each recording with its baselines, and let the explanations compete."""
+    examined = [one for take in takes for stretch in take for one in stretch.channels]
+    tests = _usable_tests(examined)
+    known = [
+        one.readings
+        for one in examined
+        if one.readings and one.result.baseline and one.result.status == "analysed"
+    ]
+    baselines = {test: _baselines_for(test, known) for test in tests}
+    by_run, undescribed = campaign_indications(baselines)
+    seen = dict(zip(tests.values(), by_run, strict=True))
+    indications = [merged for take in takes for merged in _by_stretch(take, seen)]
+    return Examination(takes, baselines, indications, undescribed)
+
+
+def _disputes(upheld: Sequence[Charge]) -> Iterator[Dispute]:
+    for charge in upheld:
+        for rival in charge.rivals:
+            named = (
+                charge.component,
+                *(charge.shown[0].line if charge.shown[0].line[0] else rival.line),
+            )
+            yield Dispute(named, (rival.component, *rival.line), weight=1.0)
+
+
+def _impacts(undescribed: Sequence[Undescribed], charges: Sequence[Charge]) -> tuple[Impacts, ...]:
+    """Defects in all likelihood, of parts that the gearbox file lacks. Each order is given once."""
+    found: list[Impacts] = []
+    named_hz = {one.hz for charge in charges for one in charge.shown}
+    for one in sorted(undescribed, key=lambda one: -one.family.depth):
+        severity = weighted(one.features, thresholds.CALIBRATION["envelope"])
+        sure = min(
+            1 / (1 + one.normal * math.exp(-severity) + one.others), thresholds.MOST_CONFIDENT
+        )
+        known = one.family.hz in named_hz or any(abs(one.order / o.order - 1) < 0.02 for o in found)
+        if sure >= thresholds.FINDING and not known:
+            family = one.family
+            found.append(
+                Impacts(one.file, family.hz, one.order, family.depth, sure, family_curve(family))
+            )
+    return tuple(found[:_MOST_IMPACTS])
 
 
 def _counted(runs: Iterable[Run]) -> Iterator[Run]:
@@ -105,18 +159,23 @@ def _counted(runs: Iterable[Run]) -> Iterator[Run]:
         yield run
 
 
-def _take_sightings(
-    take: Sequence[Stretch], seen: Mapping[Examined, Sequence[Sighting]]
-) -> Iterator[list[Sighting]]:
-    """For each stretch that was tested, its channels' sightings weighed together."""
+def _by_stretch(
+    take: Sequence[Stretch], seen: Mapping[Examined, Sequence[Indication]]
+) -> Iterator[list[Indication]]:
+    """For each stretch that was tested, the indications of all its channels."""
     for stretch in take:
-        channels = []
+        together = []
         for one in (one for one in stretch.channels if one in seen):
             where = [f"channel {one.result.channel}"] * (len(stretch.channels) > 1)
             where += [f"{stretch.start_s:.0f} to {stretch.stop_s:.0f} s"] * (len(take) > 1)
-            channels.append(placed(_trusted(seen[one], one), ", ".join(where)))
-        if channels:
-            yield across_channels(channels)
+            # A recording that contradicts its description may be of something else altogether.
+            trust = 1.0 if one.result.status == "analysed" else thresholds.WITHHELD
+            together += [
+                replace(indication.doubted("description", trust), place=", ".join(where))
+                for indication in seen[one]
+            ]
+        if any(one in seen for one in stretch.channels):
+            yield together
 
 
 def _recordings(
@@ -131,7 +190,7 @@ def _recordings(
 
 
 def _usable_tests(examined: Sequence[Examined]) -> dict[Readings, Examined]:
-    """Without any, there is no diagnosis: an empty one would read as a sound gearbox."""
+    """Without any, there is no diagnosis: an empty one would read as a healthy gearbox."""
     tests = [one for one in examined if not one.result.baseline]
     usable = {one.readings: one for one in tests if one.readings}
     if usable:
@@ -155,7 +214,7 @@ def _baselines_for(test: Readings, known: Sequence[Readings]) -> list[Readings]:
         if (one.heard.motion.selection, one.heard.sensor, one.heard.unit)
         == (run.motion.selection, run.sensor, run.unit)
         and (
-            abs(one.heard.input_hz / run.input_hz - 1) <= _SAME_SPEED
+            abs(one.heard.input_hz / run.input_hz - 1) <= thresholds.BASELINE_SPEED
             or (
                 one.heard.nominal_hz == run.nominal_hz
                 and one.heard.near_nominal
@@ -168,13 +227,6 @@ def _baselines_for(test: Readings, known: Sequence[Readings]) -> list[Readings]:
     return [
         one for one in sorted(off, key=off.__getitem__) if off[one] <= min(off.values()) + _AS_NEAR
     ]
-
-
-def _trusted(sightings: Iterable[Sighting], examined: Examined) -> list[Sighting]:
-    """A recording that contradicts its description may be of something else altogether."""
-    if examined.result.status == "analysed":
-        return list(sightings)
-    return [replace(s, margin_db=min(s.margin_db, ONLY_A_HINT_DB)) for s in sightings]
 
 
 def _unpaired(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
+from geartrain.bearings.rates import bearing_rates
 from geartrain.errors import InputError, suggest
 from geartrain.gearbox import Gearbox
 from geartrain.kinematics import Motion, solve_selection
@@ -18,8 +19,10 @@ from nvh.results import Candidate, Curve, RecordingResult
 from nvh.speed.alternatives import NEAR_NOMINAL
 from nvh.speed.measure import Speed, SpeedMeter
 from nvh.stretches import KnownSpeed
+from nvh.thresholds import LABEL_ERROR, LABEL_SLIP, SPEED_SURE
 
 SHORTEST_S = 0.5
+_FEWEST_STRIKES = 12
 _FEWEST_SAMPLES = 1024
 _LISTED_CANDIDATES = 4
 ANALYSED_ANYWAY = (
@@ -62,7 +65,10 @@ class Examiner:
             channel=run.signal.name,
             notes=run.warnings,
         )
-        if run.signal.duration_s < SHORTEST_S or len(run.signal.samples) < _FEWEST_SAMPLES:
+        if (
+            run.signal.duration_s < self._shortest_s(nominal_rpm)
+            or len(run.signal.samples) < _FEWEST_SAMPLES
+        ):
             problem = f"lasts only {run.signal.duration_s:.2g} s"
             remedy = "Record a few seconds, or check the sample rate"
             return replace(_unusable(result, run, problem, remedy), spoilt=True)
@@ -92,7 +98,17 @@ class Examiner:
         readings = take_readings(heard, speed.view, run.signal.sample_rate_hz)
         tones = speed.fit.own_tones or speed.fit.all_tones
         held = speed.view.share_of_time_with(tones, run.signal.sample_rate_hz)
+        if not (speed.fit.heard or speed.fit.silent):
+            # A shaft's harmonics are too faint for that test, and a sweep would leave none.
+            held = max(held, speed.probability)
         return Examined(result, readings, fit_score=speed.fit.score, held=held)
+
+    def _shortest_s(self, rpm: float) -> float:
+        """Gears need half a second. For bearings alone, a dozen impacts on a race will do."""
+        if self._gearbox.meshes:
+            return SHORTEST_S
+        rates = bearing_rates(self._gearbox, next(iter(self._motions.values()))).values()
+        return min([SHORTEST_S, *(60 * _FEWEST_STRIKES / (r.bpfo * rpm) for r in rates if r.bpfo)])
 
     def _stated_selection(self, run: Run) -> str | None:
         selections = self._gearbox.all_selections()
@@ -119,7 +135,8 @@ class Examiner:
             input_hz=input_hz,
             nominal_hz=speed.nominal_hz,
             speed_range=view.track.relative_range,
-            speed_measured=speed.source != "nominal",
+            speed_probability=speed.probability,
+            speed_error=speed.error,
             sensor=run.sensor,
             unit=run.signal.unit,
             channel=run.signal.name,
@@ -142,7 +159,9 @@ def _problem_and_remedy(text: str) -> tuple[str, str]:
 
 def _misfit(speed: Speed, selection: str | None) -> tuple[str, str]:
     tones = speed.view.tones
-    stated = f"{60 * speed.nominal_hz:.0f} rpm ± 5 %" + _in_selection(speed, selection)
+    stated = f"{60 * speed.nominal_hz:.0f} rpm ± {100 * LABEL_ERROR:.0f} %" + _in_selection(
+        speed, selection
+    )
     foreign = [tone for tone in tones.turning if tone not in tones.hum]
     if not foreign:
         return (
@@ -193,7 +212,8 @@ def _with_speed(result: RecordingResult, speed: Speed, *, corrected: bool) -> Re
         selection=speed.fit.selection,
         input_rpm=60 * speed.fit.input_hz,
         speed_source=speed.source,
-        poor_fit=_hardly_heard(speed) or speed.source == "nominal" or bool(speed.fit.rival_hz),
+        speed_confidence=speed.probability,
+        poor_fit=_hardly_heard(speed) or speed.probability < SPEED_SURE or bool(speed.fit.rival_hz),
         drift_percent=100 * (fastest - slowest),
         would_fit=tuple(Candidate(fit.selection, 60 * fit.input_hz) for fit in speed.candidates),
         speed=Curve("Time (s)", "Input speed (rpm)", 0.0, float(track.time_s[1]), speed_rpm),
@@ -226,6 +246,16 @@ def _speed_notes(speed: Speed, selection: str | None) -> Iterator[str]:
         yield (
             f"does not fit the stated {nominal_rpm:.0f} rpm: the tacho gives "
             f"{60 * fit.input_hz:.1f} rpm, which was used. Check rpm and pulses_per_rev"
+        )
+    elif abs(off := fit.input_hz / speed.nominal_hz - 1) > LABEL_SLIP:
+        yield (
+            f"runs at {60 * fit.input_hz:.0f} rpm, {abs(off):.0%} {'over' if off > 0 else 'under'} "
+            f"the stated {nominal_rpm:.0f} rpm. The measured speed was used"
+        )
+    if 0 < speed.probability < SPEED_SURE and not (fit.rival_hz or _hardly_heard(speed)):
+        yield (
+            f"probably runs at {60 * fit.input_hz:.0f} rpm, but few lines confirm that. A tacho "
+            "would settle it"
         )
     if fit.rival_hz and not speed.candidates:
         yield (

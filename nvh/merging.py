@@ -1,55 +1,20 @@
-"""Putting together what the stretches and channels of one take showed."""
+"""Putting together what the stretches of one recording showed."""
 
 from __future__ import annotations
 
 import statistics
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from nvh.defects.sighting import HINT_MARGIN_DB, Sighting
-from nvh.defects.verdict import LEVEL_FAULTS
 from nvh.dsp.arrays import decibels
-from nvh.results import Curve, Evidence, RecordingResult
+from nvh.results import Curve, RecordingResult
 
-# Several channels are several chances for a false alarm.
-_LONE_CHANNEL_DB = 1.0
 _SPEED_POINTS = 4000
 _MOST_NOTES = 8
 
 Span = tuple[float, float]
-
-
-def placed(sightings: Sequence[Sighting], where: str) -> list[Sighting]:
-    """The sightings, with evidence that begins by naming its channel or stretch."""
-
-    def describe(sighting: Sighting) -> Evidence:
-        assert sighting.describe is not None
-        evidence = sighting.describe()
-        return replace(evidence, text=f"({where}) {evidence.text}")
-
-    return [
-        replace(one, describe=partial(describe, one)) if where and one.describe else one
-        for one in sightings
-    ]
-
-
-def across_channels(channels: Sequence[Sequence[Sighting]]) -> list[Sighting]:
-    """One sighting of each fault. A defect may reach only the nearest sensor, so the best channel
-    speaks for it; a level has to rise in most."""
-    by_fault: dict[tuple[str, str], list[Sighting]] = {}
-    for sighting in (one for channel in channels for one in channel):
-        by_fault.setdefault((sighting.component, sighting.fault), []).append(sighting)
-    merged = []
-    for (_, fault), seen in by_fault.items():
-        seen.sort(key=lambda sighting: -sighting.margin_db)
-        best = seen[(len(seen) - 1) // 2 if fault in LEVEL_FAULTS else 0]
-        if len(seen) > 1 and seen[1].margin_db <= HINT_MARGIN_DB:
-            best = replace(best, margin_db=best.margin_db - _LONE_CHANNEL_DB)
-        merged.append(best)
-    return merged
 
 
 def whole_recording(parts: Sequence[tuple[Span, RecordingResult]]) -> RecordingResult:

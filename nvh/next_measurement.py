@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from geartrain.gearbox import Gearbox
 from geartrain.kinematics import Motion
-from geartrain.lines import Line, selection_lines
+from geartrain.lines import Line, primary_lines
 from nvh.results import NextMeasurement
 
 LineName = tuple[str, str, int]
@@ -58,7 +58,7 @@ def _loaded_lines(gearbox: Gearbox, motion: Motion, input_rpm: float) -> dict[Li
     unloaded = {f"meshes.{name}" for name, mesh in motion.meshes.items() if not mesh.loaded}
     return {
         (line.component, line.kind, line.harmonic): line
-        for line in selection_lines(gearbox, motion, input_rpm)
+        for line in primary_lines(gearbox, motion, input_rpm)
         if line.component not in unloaded
     }
 

@@ -1,4 +1,4 @@
-"""One recording whose speed is known, reduced to what the tests of a campaign need."""
+"""The order spectrum of one recording, with its speed and the lines that its gearbox can make."""
 
 from __future__ import annotations
 
@@ -26,7 +26,10 @@ _FRAYING = 5e-4
 
 @dataclass(frozen=True, eq=False)
 class OrderSpectrum:
-    """Frequencies are those at the mean speed `input_hz`. `speed_range` is relative to it."""
+    """Frequencies are those at the mean speed `input_hz`. `speed_range` is relative to it.
+
+    That speed is right with `speed_probability`, and then has the relative `speed_error`.
+    """
 
     file: str
     gearbox: Gearbox
@@ -34,7 +37,8 @@ class OrderSpectrum:
     input_hz: float
     nominal_hz: float
     speed_range: tuple[float, float]
-    speed_measured: bool
+    speed_probability: float
+    speed_error: float
     sensor: Sensor
     unit: str
     channel: str
@@ -70,7 +74,9 @@ class OrderSpectrum:
         reach_hz = self.line_reach_hz(hz) + 4 * self.spectrum.bin_hz
         near = (tone for tone in self.tones.turning if abs(tone.hz - hz) < reach_hz)
         tone = max(near, key=lambda tone: tone.power, default=None)
-        return tone is not None and abs(tone.hz - hz) > self.expected.reach_hz(tone)
+        return tone is not None and abs(tone.hz - hz) > max(
+            self.expected.reach_hz(tone), self.speed_error * hz
+        )
 
     def on_mains(self, hz: float) -> bool:
         """Whether the line's tone lies where a grid nearly always holds its harmonics."""

@@ -9,6 +9,20 @@ from typing import Literal
 from nvh.dsp.arrays import Floats
 
 Status = Literal["analysed", "corrected", "unusable"]
+# The likeliest other explanation of a hint's evidence, or what else holds it back.
+Doubt = Literal[
+    "weak",
+    "no_baseline",
+    "baseline",
+    "speed",
+    "description",
+    "rotation",
+    "electrics",
+    "fixed",
+    "undescribed",
+    "sideband",
+    "symptom",
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,8 +50,11 @@ class Evidence:
 
 @dataclass(frozen=True)
 class Finding:
-    """A defect. `confidence` grows with the margin by which the evidence passes its weakest test:
-    0.5 is the threshold. It orders findings, and is no probability."""
+    """A defect, or under a `confidence` of 0.5 a hint at one.
+
+    `confidence` is the probability that the part or one of its rivals has this fault. A hint has a
+    `doubt`, and is `settled_by` one more measurement.
+    """
 
     component: str
     fault: str
@@ -45,6 +62,20 @@ class Finding:
     rivals: tuple[str, ...]
     evidence: tuple[Evidence, ...]
     note: str = ""
+    doubt: Doubt | None = None
+    settled_by: str = ""
+
+
+@dataclass(frozen=True)
+class Impacts:
+    """Hard, regular impacts at a rate that no described part has. `order` is per input turn."""
+
+    file: str
+    hz: float
+    order: float
+    depth: float
+    confidence: float
+    curve: Curve | None = None
 
 
 @dataclass(frozen=True)
@@ -109,7 +140,7 @@ class RecordingResult:
     `corrected` means that it does not fit its stated selection or speed and was analysed with
     the first of `would_fit`. With a `poor_fit`, few of its tones confirm the gearbox or the speed.
     `levels_db` is each part's level in `weighted_unit`; `tones` are in
-    `level_unit`.
+    `level_unit`. `speed_confidence` is the probability that `input_rpm` is right within 1 %.
     """
 
     file: str
@@ -133,6 +164,7 @@ class RecordingResult:
     notes: tuple[str, ...] = ()
     spectrum: Curve | None = None
     speed: Curve | None = None
+    speed_confidence: float | None = None
 
 
 @dataclass(frozen=True)
@@ -149,3 +181,4 @@ class Diagnosis:
     next_measurement: NextMeasurement | None
     not_checked: tuple[str, ...]
     warnings: tuple[str, ...]
+    impacts: tuple[Impacts, ...] = ()

@@ -14,11 +14,13 @@ from nvh.examine import Examined, Examiner
 from nvh.recordings.run import Run
 from nvh.runup import SpeedHistory, track_speed
 from nvh.stretches import KnownSpeed, blocks_s, cut, even_stretches
+from nvh.thresholds import LABEL_ERROR
 
 # A steady analysis that needed this much drift was probably chasing a sweep.
 _STEADY_DRIFT_PERCENT = 5.0
 _UNSTATED_RANGE = (0.15, 4.0)
 _LEAST_SWEEP = 1.06
+_WIDE_SWEEP = 1.5
 _SAME_SPEED = 0.002
 _HELD = 0.8
 _LEAST_LOCKED = 0.5
@@ -108,7 +110,9 @@ def _steady(examiner: Examiner, runs: Sequence[Run]) -> Stretch:
     best = leader.result
     if _is_steady(leader) and best.speed and best.input_rpm:
         time_s = best.speed.x_step * np.arange(len(best.speed.y))
-        speed = KnownSpeed(time_s, best.speed.y / 60, best.speed_source or "orders")
+        assert leader.readings is not None
+        sureness = leader.readings.heard.speed_probability, leader.readings.heard.speed_error
+        speed = KnownSpeed(time_s, best.speed.y / 60, best.speed_source or "orders", *sureness)
         for index, one in enumerate(alone):
             agrees = abs((one.result.input_rpm or 0) / best.input_rpm - 1) < _SAME_SPEED
             if not (one.spoilt or (agrees and _is_steady(one))):
@@ -133,17 +137,31 @@ def _history(gearbox: Gearbox, runs: Sequence[Run], *, declared: bool) -> SpeedH
     best = max(histories, key=lambda history: float(np.mean(history.locked)), default=None)
     if best is None or declared:
         return best
-    return best if _is_a_sweep(best) else None
+    stated_rpm = gearbox.nominal_rpm(runs[0].rpm)
+    if not _is_a_sweep(best, stated_rpm):
+        return None
+    note = (
+        f"does not hold the stated {stated_rpm:.0f} rpm, but runs from "
+        f"{np.nanmin(best.input_rpm):.0f} to {np.nanmax(best.input_rpm):.0f} rpm"
+    )
+    return replace(best, notes=(note, *best.notes))
 
 
-def _is_a_sweep(history: SpeedHistory) -> bool:
-    """Held for most of the time, through many speeds, and without the jumps of a false lock."""
+def _is_a_sweep(history: SpeedHistory, stated_rpm: float) -> bool:
+    """Held for most of the time, through many speeds, and without the jumps of a false lock.
+
+    One that never comes near the stated speed has more likely followed the wrong order, unless it
+    is so wide that no steady machine could pass for it.
+    """
     if np.mean(history.locked) < _LEAST_LOCKED:
         return False
     speeds = np.log(history.input_rpm[history.locked])
     lowest, highest = np.percentile(speeds, [5, 95])
     largest_gap = np.diff(np.sort(speeds)).max()
-    return bool(highest - lowest > math.log(_LEAST_SWEEP) and largest_gap < (highest - lowest) / 3)
+    reach = math.log(1 + LABEL_ERROR)
+    passes_stated = lowest - reach < math.log(stated_rpm) < highest + reach
+    least = _LEAST_SWEEP if passes_stated else _WIDE_SWEEP
+    return bool(highest - lowest > math.log(least) and largest_gap < (highest - lowest) / 3)
 
 
 def _swept(examiner: Examiner, runs: Sequence[Run], history: SpeedHistory) -> Iterator[Stretch]:

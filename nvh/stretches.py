@@ -11,6 +11,7 @@ import numpy as np
 
 from nvh.dsp.arrays import Floats
 from nvh.recordings.run import Channel, Run
+from nvh.thresholds import SPEED_ERROR
 
 _LONGEST_S = 75.0
 _MOST_SAMPLES = 7_200_000
@@ -22,11 +23,16 @@ _LEAST_USABLE_S = 1.0
 
 @dataclass(frozen=True, eq=False)
 class KnownSpeed:
-    """The input speed through a stretch, from its start, and what it was measured by."""
+    """The input speed through a stretch, from its start, and what it was measured by.
+
+    It is right with `probability`, and then has the relative standard `error`.
+    """
 
     time_s: Floats
     input_hz: Floats
     source: str
+    probability: float = 1.0
+    error: float = SPEED_ERROR
 
     @property
     def mean_hz(self) -> float:

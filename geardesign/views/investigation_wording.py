@@ -17,7 +17,13 @@ from geardesign.views.investigation_names import described, in_selection, part_n
 from geartrain.checks import Check
 from geartrain.wording import capitalised, counted, first_few, listed
 from nvh.results import Diagnosis, Finding
-from nvh.views.wording import FAULT_NAMES, WHAT_TO_DO, doubted_recordings, sureness
+from nvh.views.wording import (
+    FAULT_NAMES,
+    WHAT_TO_DO,
+    doubted_recordings,
+    sureness,
+    without_findings,
+)
 
 NO_SOUND_LEVEL = (
     "These dB are predictions of the dynamic force on the bearings, not sound levels: the housing "
@@ -36,10 +42,12 @@ def finding_of(suspect: Suspect, diagnosis: Diagnosis) -> Finding | None:
 def headline(investigation: Investigation) -> str:
     """The loudest source and the surest defect, with their causes, and the best change."""
     diagnosis, leads = investigation.diagnosis, investigation.leads
-    said = [doubted_recordings(diagnosis)]
-    if not leads:
-        said.append("No defect was found, and no part of the gearbox stands out of the noise.")
     defects = [lead for lead in leads if lead.suspect.fault]
+    doubted = doubted_recordings(diagnosis)
+    verdict = "" if defects else without_findings(diagnosis)
+    # A doubt about the recordings comes before all that rests on them.
+    first, last = (verdict or doubted, "") if doubted or not leads else ("", verdict)
+    said = [first, "" if leads else "No part of the gearbox stands out of the noise."]
     told = [*leads[:1], *(lead for lead in defects[:1] if lead is not leads[0])]
     # A defect was measured, so it outranks a source for which there is only a guess.
     answered = leads and (_explained(leads[0]) or any(one.advised for one in leads[0].proposals))
@@ -58,8 +66,7 @@ def headline(investigation: Investigation) -> str:
                 likely_cause(lead),
                 best_change(lead) if lead is leads[0] else "",
             ]
-    if leads and not defects:
-        said.append("No defect was found.")
+    said.append(last)
     if more := len(defects[1:]):
         said.append(f"{counted(more, 'more defect')} {'was' if more == 1 else 'were'} found.")
     return spoken(" ".join(filter(None, said)), investigation.gearbox)

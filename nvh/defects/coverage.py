@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 
 from geartrain.bearings.interior import bearing_interior
 from geartrain.gearbox import Gearbox
+from nvh.defects.indication import Indication
 from nvh.defects.readings import Readings
-from nvh.defects.sighting import Sighting
 
 NEEDS_BASELINE = (
     "Unbalance and misalignment can be found only against a baseline, and whine only "
@@ -18,12 +18,12 @@ NEEDS_BASELINE = (
 def not_checked(
     gearbox: Gearbox,
     runs: Sequence[Readings],
-    sightings: Sequence[Sequence[Sighting]],
+    indications: Sequence[Sequence[Indication]],
     *,
     has_baseline: bool,
 ) -> Iterator[str]:
     """One sentence for each gap."""
-    tested = {(sighting.component, sighting.fault) for run in sightings for sighting in run}
+    tested = {(one.component, one.fault) for run in indications for one in run}
     loaded = {name for run in runs for name, mesh in run.heard.motion.meshes.items() if mesh.loaded}
     if idle := [f"meshes.{name}" for name in gearbox.meshes if name not in loaded]:
         yield f"Not engaged in any recording: {', '.join(idle)}."

@@ -8,20 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nvh import thresholds as limits
+from nvh.defects.indication import Indication, amplitude_db, by_margin
 from nvh.defects.sidebands import MeshSidebands
-from nvh.defects.sighting import FALSE_ALARM, Sighting, amplitude_db
 from nvh.dsp.arrays import decibels
 from nvh.order_spectrum import OrderSpectrum
-from nvh.results import Evidence
 
-# Sound gears modulate by up to 5 %, and the path to the sensor can triple what is heard.
-_LEAST_DEPTH = 0.17
-_OVER_OTHER_SIDEBANDS_DB = 8.0
-# Sidebands that tower over all others need less depth, since a dip in the carrier lifts them all.
-_USUAL_CONTRAST_DB = 15.0
-_CONTRAST_CREDIT_DB = (-2.0, 3.0)
-# Twice the amplitude, the usual mark of a real change in condition monitoring.
-_OVER_BASELINE_DB = 6.0
 _RESOLVED_BINS = 5
 _FAR_SIDEBANDS = (4, 5, 6)
 
@@ -50,6 +42,17 @@ class Modulation:
     significance: float
 
 
+@dataclass(frozen=True)
+class Eccentricity:
+    """A gear's modulation in one recording, and in its baseline if it has one."""
+
+    orders: OrderSpectrum
+    gear: str
+    found: Modulation
+    baseline: OrderSpectrum | None
+    before: Modulation | None
+
+
 Modulations = dict[tuple[str, str, int], Modulation]
 
 
@@ -59,38 +62,37 @@ def read_modulations(meshes: Mapping[str, MeshSidebands]) -> Modulations:
     for name, sidebands in meshes.items():
         for gear in sidebands.mesh.gear_orders:
             for way, order in enumerate(_ways(sidebands, gear)):
-                spacing_hz = order * sidebands.heard.input_hz
+                spacing_hz = order * sidebands.orders.input_hz
                 if modulation := _modulation(sidebands, spacing_hz):
                     found[gear, name, way] = modulation
     return found
 
 
-def eccentricity_sightings(
-    heard: OrderSpectrum,
+def eccentricity_indications(
+    orders: OrderSpectrum,
     readings: Modulations,
     baselines: Sequence[tuple[OrderSpectrum, Modulations]],
-) -> list[Sighting]:
-    """One sighting for each gear, from the mesh that shows it best."""
-    best: dict[str, Sighting] = {}
-    for key, modulation in readings.items():
-        known = [(run, theirs[key]) for run, theirs in baselines if key in theirs]
-        sighting = _sighting(heard, key[0], modulation, known)
-        if key[0] not in best or sighting.margin_db > best[key[0]].margin_db:
-            best[key[0]] = sighting
-    return list(best.values())
+) -> list[Indication]:
+    """One for each gear, mesh and way of modulating."""
+    return [
+        _indication(
+            orders, key[0], found, [(run, own[key]) for run, own in baselines if key in own]
+        )
+        for key, found in readings.items()
+    ]
 
 
 def _ways(sidebands: MeshSidebands, gear: str) -> list[float]:
     """The orders at which the gear may modulate."""
-    heard, mesh = sidebands.heard, sidebands.mesh
+    orders, mesh = sidebands.orders, sidebands.mesh
     relative = mesh.gear_orders[gear]
-    if not mesh.carrier or heard.gearbox.shafts[heard.gearbox.gears[gear].shaft].carrier:
+    if not mesh.carrier or orders.gearbox.shafts[orders.gearbox.gears[gear].shaft].carrier:
         return [relative]
-    return [relative, mesh.planets * relative, abs(heard.motion.gears[gear])]
+    return [relative, mesh.planets * relative, abs(orders.motion.gears[gear])]
 
 
 def _modulation(sidebands: MeshSidebands, spacing_hz: float) -> Modulation | None:
-    spectrum = sidebands.heard.spectrum
+    spectrum = sidebands.orders.spectrum
     if spacing_hz < _RESOLVED_BINS * spectrum.bin_hz:
         return None
     pairs = sidebands.pairs(spacing_hz)
@@ -103,7 +105,7 @@ def _modulation(sidebands: MeshSidebands, spacing_hz: float) -> Modulation | Non
     # A side that another line covers is taken to be like the one that can be seen.
     power, noise = 2 * np.nanmean(pairs, axis=1).T
     ratios = np.nan_to_num(pairs[:, :, 0] / pairs[:, :, 1])
-    needed = spectrum.noise_limit(FALSE_ALARM) - 1
+    needed = spectrum.noise_limit(limits.FALSE_ALARM) - 1
     # Phase modulation deepens with the harmonic and amplitude modulation does not: go between.
     each = np.sqrt(4 * np.nan_to_num(pairs[:, :, 0]) / (carriers * harmonics)[:, None])
     # The gear's own far sidebands count against it too: they are the mark of a damaged tooth.
@@ -127,69 +129,50 @@ def _modulation(sidebands: MeshSidebands, spacing_hz: float) -> Modulation | Non
 
 
 def _margin_db(found: Modulation, before: Modulation | None) -> float:
-    singled_out_db = min(found.contrast_db - _OVER_OTHER_SIDEBANDS_DB, found.calm_db)
+    singled_out_db = min(found.contrast_db - limits.OVER_OTHER_SIDEBANDS_DB, found.calm_db)
     if before:
         rise_db = decibels(found.power, before.power)
-        changed_db = max(rise_db, amplitude_db(found.depth, before.depth)) - _OVER_BASELINE_DB
+        changed_db = max(rise_db, amplitude_db(found.depth, before.depth)) - limits.REAL_CHANGE_DB
         # Beside a baseline it is enough that these sidebands lead and have gained on the others.
         gain_db = found.contrast_db - before.contrast_db
-        grown_db = min(rise_db - _OVER_BASELINE_DB, found.contrast_db, gain_db)
+        grown_db = min(rise_db - limits.REAL_CHANGE_DB, found.contrast_db, gain_db)
         singled_out_db = max(min(singled_out_db, changed_db), grown_db)
     # Eccentricity always shows on the first harmonic, though a resonance may favour another.
     # It shows on all of them together too, unlike a dip of the path under the first.
     lesser, greater = sorted((found.depth, found.first_depth))
     depth = min(found.second_depth, greater, 2 * lesser)
-    credit_db = float(np.clip((found.contrast_db - _USUAL_CONTRAST_DB) / 3, *_CONTRAST_CREDIT_DB))
+    credit_db = float(
+        np.clip((found.contrast_db - limits.USUAL_CONTRAST_DB) / 3, *limits.CONTRAST_CREDIT_DB)
+    )
     return min(
-        decibels(found.significance), amplitude_db(depth, _LEAST_DEPTH) + credit_db, singled_out_db
+        decibels(found.significance),
+        amplitude_db(depth, limits.ECCENTRIC_DEPTH) + credit_db,
+        singled_out_db,
+        2 * amplitude_db(limits.DEEPEST_SIDEBANDS, found.depth),
     )
 
 
-def _sighting(
-    heard: OrderSpectrum,
+def _indication(
+    orders: OrderSpectrum,
     gear: str,
     found: Modulation,
     known: Sequence[tuple[OrderSpectrum, Modulation]],
-) -> Sighting:
+) -> Indication:
     if found.significance < 1:
-        return Sighting(f"gears.{gear}", "eccentricity")
+        return Indication(f"gears.{gear}", "eccentricity")
     baseline, before = max(known, key=lambda one: one[1].power, default=(None, None))
     centre_hz, spacing_hz = found.centre_hz, found.spacing_hz
 
-    def describe() -> Evidence:
-        tone = found.power + found.carrier
-        text = (
-            f"The tone of meshes.{found.mesh} at {centre_hz:.1f} Hz has sidebands "
-            f"{spacing_hz:.2f} Hz to each side, the rate of this gear. They hold "
-            f"{found.power / tone:.1%} of its power, where a sound gear's hold a few tenths of a "
-            f"per cent, and stand {found.contrast_db:.0f} dB over those at any other spacing"
-        )
-        if before:
-            text += f" and {decibels(found.power, before.power):.0f} dB over the baseline's"
-        marks = (
-            (centre_hz - spacing_hz, f"− {gear}"),
-            (centre_hz, "mesh"),
-            (centre_hz + spacing_hz, f"+ {gear}"),
-        )
-        span = (centre_hz - 3.5 * spacing_hz, centre_hz + 3.5 * spacing_hz)
-        return Evidence(
-            heard.file,
-            f"{text}.",
-            tuple(hz for hz, _ in marks),
-            heard.spectrum_curve(*span, marks),
-            baseline.curve_at_speed_of(heard, *span) if baseline else None,
-        )
-
     # The deeper and the louder of two modulations at one rate is likelier to be the cause.
-    plausibility = amplitude_db(min(found.depth, 0.5), 1) / 2 + heard.level_db(found.power) / 10
-    return Sighting(
+    plausibility = amplitude_db(min(found.depth, 0.5), 1) / 2 + orders.level_db(found.power) / 10
+    return Indication(
         f"gears.{gear}",
         "eccentricity",
-        _margin_db(found, before),
-        spacing_hz,
-        (2 * spacing_hz, 3 * spacing_hz),
-        max(_RESOLVED_BINS * heard.spectrum.bin_hz, 2 * heard.line_reach_hz(centre_hz)),
-        plausibility + found.centring_db / 2,
-        ("tooth_damage", 1),
-        describe,
+        by_margin(_margin_db(found, before)),
+        hz=spacing_hz,
+        explains_hz=(2 * spacing_hz, 3 * spacing_hz),
+        reach_hz=max(_RESOLVED_BINS * orders.spectrum.bin_hz, 2 * orders.line_reach_hz(centre_hz)),
+        fit=plausibility + found.centring_db / 2,
+        line=("tooth_damage", 1),
+        measurement=Eccentricity(orders, gear, found, baseline, before),
     )

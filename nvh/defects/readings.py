@@ -2,97 +2,111 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from nvh.defects.bearings import (
-    BearingReadings,
-    bearing_sightings,
-    read_bearings,
-    with_leading_rhythm,
-)
-from nvh.defects.eccentricity import Modulations, eccentricity_sightings, read_modulations
-from nvh.defects.envelope import Envelopes, envelope_spectra
-from nvh.defects.levels import level_sightings
-from nvh.defects.residual import (
-    harmonic_trains,
-    whitened_pieces,
-    without_fixed_tones,
-    without_tones,
-)
-from nvh.defects.rhythms import HARMONICS, find_rhythms
-from nvh.defects.severity import least_depth
+import numpy as np
+
+from nvh.defects.competition import BearingMatch, EnvelopeReadings, Undescribed, compete
+from nvh.defects.eccentricity import Modulations, eccentricity_indications, read_modulations
+from nvh.defects.indication import Indication
+from nvh.defects.levels import level_indications
 from nvh.defects.sidebands import MeshSidebands
-from nvh.defects.sighting import Sighting
-from nvh.defects.teeth import ToothReadings, read_teeth, strike_rates_hz, tooth_sightings
-from nvh.expected import bearing_strikes_hz, turning_rates_hz
+from nvh.defects.teeth import ToothReadings, read_teeth, strike_rates_hz, tooth_indications
+from nvh.defects.verdict import judge
+from nvh.dsp.envelope import envelope_spectra
+from nvh.dsp.families import Family, SeriesDepth, find_families
+from nvh.dsp.tones import Tone
+from nvh.dsp.whitening import harmonic_trains, whitened_pieces
+from nvh.expected import bearing_strikes_hz, on_series, turning_rates_hz
 from nvh.order_spectrum import OrderSpectrum
 from nvh.speed.view import AngleView
+from nvh.thresholds import FINDING, SPEED_FROM_LABEL
 
 # Slip blurs a bearing's lines, so longer pieces gain nothing; averaging several does.
 _PIECE_S = 6.0
 _STRIKES_IN_PIECE = 24
 _LONGEST_PIECE_S = 60.0
-# An inverter makes trains of tones too, so a rhythm that needs them must be deeper.
-_MORE_FROM_TONES = 2.0
+# Enough for four harmonics of the usual bearings, also of those that are not described.
+_TOP_ORDER = 30
 
 
 @dataclass(frozen=True, eq=False)
 class Readings:
     heard: OrderSpectrum
-    bearings: BearingReadings
+    envelope: EnvelopeReadings
     teeth: ToothReadings
     modulations: Modulations
 
+    def bearing_impacts(self) -> Iterator[tuple[Indication, Family]]:
+        """The bearing faults that this recording shows by itself, rivals too."""
+        for charge in judge(self.heard.gearbox, [compete(self.envelope, [], [])[0]]):
+            for one in (*charge.shown, *charge.rivals) if charge.confidence >= FINDING else ():
+                assert isinstance(one.measurement, BearingMatch)
+                yield one, one.measurement.family
 
-def take_readings(heard: OrderSpectrum, view: AngleView, sample_rate_hz: float) -> Readings:
-    bearings_hz = bearing_strikes_hz(heard.gearbox, heard.motion, heard.input_hz)
-    teeth_hz = list(strike_rates_hz(heard).values())
-    if not (bearings_hz or teeth_hz):
-        return Readings(heard, {}, {}, {})
-    piece_s = min(max(_PIECE_S, _STRIKES_IN_PIECE / min(bearings_hz + teeth_hz)), _LONGEST_PIECE_S)
-    pieces = whitened_pieces(view, sample_rate_hz, piece_s=piece_s)
-    rates_hz = turning_rates_hz(heard.gearbox, heard.motion, heard.input_hz)
-    top_hz = max([1.7 * HARMONICS * hz for hz in bearings_hz] + [14 * hz for hz in teeth_hz])
-    envelopes = envelope_spectra(pieces.scaled(without_tones(view), view.spectrum), top_hz=top_hz)
-    least = least_depth(envelopes, rates_hz)
-    bearings = _read_bearings(heard, envelopes, rates_hz, least) if bearings_hz else {}
-    if bearings_hz and (trains := harmonic_trains(view, heard.expected, rates_hz)):
-        with_trains = pieces.scaled(without_tones(view, keeping=trains), view.spectrum)
-        second = envelope_spectra(with_trains, top_hz=top_hz)
-        more = _read_bearings(heard, second, rates_hz, _MORE_FROM_TONES * least)
-        bearings = with_leading_rhythm(bearings, more)
+
+def take_readings(orders: OrderSpectrum, view: AngleView, sample_rate_hz: float) -> Readings:
+    rates_hz = turning_rates_hz(orders.gearbox, orders.motion, orders.input_hz)
+    bearings_hz = bearing_strikes_hz(orders.gearbox, orders.motion, orders.input_hz)
+    slowest_hz = min([orders.input_hz, *bearings_hz, *strike_rates_hz(orders).values()])
+    piece_s = min(max(_PIECE_S, _STRIKES_IN_PIECE / slowest_hz), _LONGEST_PIECE_S)
+    pieces = whitened_pieces(view.samples, sample_rate_hz, view.spectrum, piece_s=piece_s)
+    trains = harmonic_trains(_foreign_tones(orders, rates_hz), view.spectrum.bin_hz / 2)
+    envelopes = envelope_spectra(
+        pieces.scaled(view.without_tones(), view.spectrum),
+        top_hz=max([_TOP_ORDER * rates_hz[-1], *(4.2 * hz for hz in bearings_hz)]),
+        with_trains=pieces.scaled(view.without_tones(keeping=trains), view.spectrum)
+        if trains
+        else None,
+        trains_hz=[tone.hz for tone in trains],
+    )
+    range_hz = (envelopes.slowest_hz, envelopes.top_hz / 2)
+    envelope = EnvelopeReadings(orders, find_families(envelopes), range_hz, SeriesDepth(envelopes))
     meshes = {
-        name: MeshSidebands(heard, name)
-        for name, mesh in heard.motion.meshes.items()
+        name: MeshSidebands(orders, name)
+        for name, mesh in orders.motion.meshes.items()
         if mesh.loaded and mesh.order
     }
-    with_gear_tones = pieces.scaled(without_fixed_tones(view), view.spectrum)
-    teeth = read_teeth(heard, with_gear_tones, envelopes, meshes, least_depth=least)
-    return Readings(heard, bearings, teeth, read_modulations(meshes))
+    if not meshes:
+        return Readings(orders, envelope, {}, {})
+    with_gear_tones = pieces.scaled(view.without_fixed_tones(), view.spectrum)
+    teeth = read_teeth(orders, with_gear_tones, envelopes, meshes)
+    return Readings(orders, envelope, teeth, read_modulations(meshes))
 
 
-def _read_bearings(
-    heard: OrderSpectrum, envelopes: Envelopes, rates_hz: Sequence[float], least: float
-) -> BearingReadings:
-    mesh_hz = [mesh.order * heard.input_hz for mesh in heard.motion.meshes.values() if mesh.order]
-    rhythms = find_rhythms(envelopes, rates_hz=rates_hz, mesh_hz=mesh_hz)
-    return read_bearings(heard, envelopes, rhythms, least_depth=least)
+def _foreign_tones(orders: OrderSpectrum, rates_hz: Sequence[float]) -> list[Tone]:
+    """Those that no shaft or mesh explains."""
+    tones, expected = orders.tones.turning, orders.expected
+    hz = np.array([tone.hz for tone in tones])
+    reach_hz = np.array([expected.reach_hz(tone) for tone in tones])
+    known = np.array([bool(expected.near(*line)) for line in zip(hz, reach_hz, strict=True)], bool)
+    for rate_hz in rates_hz:
+        known |= on_series(hz, reach_hz, rate_hz)
+    return [tone for tone, explained in zip(tones, known, strict=True) if not explained]
 
 
-def campaign_sightings(baselines: Mapping[Readings, Sequence[Readings]]) -> list[list[Sighting]]:
+def campaign_indications(
+    baselines: Mapping[Readings, Sequence[Readings]],
+) -> tuple[list[list[Indication]], list[Undescribed]]:
     """What each recording, given with its baselines, says about every fault that it could show."""
-    levels = level_sightings(
+    levels = level_indications(
         [(run.heard, [one.heard for one in known]) for run, known in baselines.items()]
     )
-    return [
-        [
-            *bearing_sightings(run.heard.file, run.bearings, [one.bearings for one in known]),
-            *tooth_sightings(run.heard, run.teeth, [one.teeth for one in known]),
-            *eccentricity_sightings(
+    campaign = [run.envelope for run in baselines]
+    indications, undescribed = [], []
+    for (run, known), by_level in zip(baselines.items(), levels, strict=True):
+        bearings, strays = compete(run.envelope, [one.envelope for one in known], campaign)
+        locked = [
+            *tooth_indications(run.heard, run.teeth, [one.teeth for one in known]),
+            *eccentricity_indications(
                 run.heard, run.modulations, [(one.heard, one.modulations) for one in known]
             ),
             *by_level,
         ]
-        for (run, known), by_level in zip(baselines.items(), levels, strict=True)
-    ]
+        # These tests look at exact orders, so they are no surer than the speeds.
+        sure = min(one.heard.speed_probability for one in (run, *known))
+        sure = max(sure, SPEED_FROM_LABEL)
+        indications.append([*bearings, *(one.doubted("speed", sure) for one in locked)])
+        undescribed += strays
+    return indications, undescribed

@@ -8,13 +8,7 @@ from dataclasses import dataclass
 from geartrain.bearings.interior import bearing_interior
 from geartrain.errors import InputError, suggest
 from geartrain.gearbox import Gearbox
-
-FAULTS_OF = {
-    "meshes": ("whine",),
-    "gears": ("eccentricity", "tooth_damage"),
-    "bearings": ("outer_race", "inner_race", "rolling_element", "cage"),
-    "shafts": ("unbalance", "misalignment"),
-}
+from nvh.faults import FAULTS_OF
 
 
 @dataclass(frozen=True)
@@ -46,7 +40,7 @@ class Fault:
 
 
 def check_fault(gearbox: Gearbox, fault: Fault) -> None:
-    """Refuse a fault that would otherwise give a sound recording without a word."""
+    """Refuse a fault that would otherwise give a healthy recording without a word."""
 
     def refuse(problem: str, remedy: str) -> InputError:
         return InputError(problem, place="fault", remedy=remedy)

@@ -12,9 +12,9 @@ from geartrain.errors import InputError
 from geartrain.gearbox import Gearbox
 from geartrain.kinematics import Motion, solve_usable
 from geartrain.lines import tooth_strike_orders
-from nvh.defects.turn_average import FEWEST_TURNS
 from nvh.diagnosis import diagnose
 from nvh.dsp.arrays import decibels
+from nvh.dsp.synchronous_average import FEWEST_TURNS
 from nvh.examine import Examiner
 from nvh.expected import ExpectedLines
 from nvh.recordings.run import Run

@@ -6,12 +6,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from nvh.defects.limits import OverLimit
+from nvh.defects.levels import OverLimit
 from nvh.defects.readings import Readings
 from nvh.examine import Examined
 from nvh.next_measurement import Dispute
 from nvh.order_spectrum import OrderSpectrum
-from nvh.results import Evidence, RecordingResult, Source, Unexplained
+from nvh.results import RecordingResult, Source, Unexplained
 from nvh.sources.attribution import Share, attribute
 from nvh.sources.claims import Claim, claim_tones, disown_steady_tones
 from nvh.sources.ranking import heard_tones, part_powers, rank_sources, unexplained_tones
@@ -104,15 +104,4 @@ def _over_limit(
             (db for db in (own_limits[source.component], limit_db) if db is not None), None
         )
         if allowed_db is not None and source.level_db > allowed_db:
-            hz = source.strongest_hz
-            evidence = Evidence(
-                heard.file,
-                f"The mesh's tones reach {source.level_db:.1f} {heard.weighted_unit}, against a "
-                f"limit of {allowed_db:g}. The strongest is at {hz:.1f} Hz.",
-                (hz,),
-                heard.spectrum_curve(0.8 * hz, 1.2 * hz, ((hz, source.component),)),
-            )
-            trusted = examined.result.status == "analysed"
-            yield OverLimit(
-                source.component, source.level_db - allowed_db, source.rivals, evidence, trusted
-            )
+            yield OverLimit(heard, source, allowed_db, examined.result.status == "analysed")

@@ -202,15 +202,16 @@ def _series(readings: Readings, hz: Floats, reach_hz: Floats) -> Iterator[tuple[
         for gear in (gear for gear in mesh.gear_orders if mesh.loaded and gear in rates_hz):
             on_it = on_series(hz, reach_hz, rates_hz[gear])
             yield f"meshes.{name}", f"far sideband of {gear}", on_it
-    for (component, fault), reading in readings.bearings.items():
-        if reading and reading.margin_db >= 0:
-            # The fiftieth harmonic needs the rate more exactly than the envelope gives it.
-            trials_hz = reading.hz + np.linspace(-0.5, 0.5, 201) * reading.reach_hz
-            rate_hz = max(trials_hz.tolist(), key=lambda one: on_series(hz, reach_hz, one).sum())
-            # Random slip frays the harmonics as well.
-            frayed_hz = np.minimum(reach_hz + _SKIRT_WIDTH / 4 * hz, rate_hz / 20)
-            sides = [on_series(hz + n * reading.side_hz, frayed_hz, rate_hz) for n in range(-2, 3)]
-            yield component, f"{fault.replace('_', ' ')} impacts", np.any(sides, axis=0)
+    for indication, family in readings.bearing_impacts():
+        # The fiftieth harmonic needs the rate more exactly than the envelope gives it.
+        trials_hz = family.hz + np.linspace(-1, 1, 201) * (family.bin_hz + family.spread_hz)
+        rate_hz = max(trials_hz.tolist(), key=lambda one: on_series(hz, reach_hz, one).sum())
+        # Random slip frays the harmonics as well.
+        frayed_hz = np.minimum(reach_hz + _SKIRT_WIDTH / 4 * hz, rate_hz / 20)
+        shifts_hz = {n * side_hz for side_hz in (0.0, *family.spacings_hz) for n in range(-2, 3)}
+        sides = [on_series(hz + shift_hz, frayed_hz, rate_hz) for shift_hz in shifts_hz]
+        label = f"{indication.fault.replace('_', ' ')} impacts"
+        yield indication.component, label, np.any(sides, axis=0)
 
 
 def _with_skirts(claims: Sequence[Claim], heard: OrderSpectrum) -> list[Claim]:

@@ -6,9 +6,10 @@ from collections.abc import Mapping, Sequence
 
 from nvh.speed.fit import Fit, ToneTable
 from nvh.speed.template import Marker
+from nvh.thresholds import LABEL_ERROR
 
-# The 5 % that is promised, and a little more so that its very edge is safe.
-NEAR_NOMINAL = (0.945, 1.055)
+# A little more than is promised, so that its very edge is safe.
+NEAR_NOMINAL = (0.995 - LABEL_ERROR, 1.005 + LABEL_ERROR)
 _ANY_SPEED = (0.1, 10.0)
 _CLEARLY_BETTER = 1.4
 _EQUALLY_GOOD = 0.9
@@ -32,10 +33,10 @@ def better_fits(
     The smallest correction is preferred: another selection, then another speed, then both.
     """
     same_speed = [
-        table.fit_at(name, own, stated.input_hz)
+        table.fit_at(name, markers[name], stated.input_hz)
         if speed_known
-        else table.best_fit(name, own, near_hz=nominal_hz, within=NEAR_NOMINAL)
-        for name, own in markers.items()
+        else table.best_fit(name, markers[name], near_hz=nominal_hz, within=NEAR_NOMINAL)
+        for name in markers
         if name != stated.selection and stated.silent
     ]
     best = _leaders([fit for fit in same_speed if _other_selection_wins(fit, stated)])

@@ -111,7 +111,7 @@ class ToneTable:
         anchors = self.anchors(main, within[0] * near_hz, within[1] * near_hz)
         speeds_hz = np.concatenate([[near_hz], anchors])
         scores = self.scores(np.outer(speeds_hz, [marker.order for marker in markers]), markers)
-        off_nominal = np.minimum(np.abs(speeds_hz / near_hz - 1) / 0.05, 1.5)
+        off_nominal = np.minimum(np.abs(speeds_hz / near_hz - 1) / 0.05, 2.0)
         scores -= _COST_OF_5_PERCENT_OFF_NOMINAL * off_nominal**2
         input_hz = self._centred(markers, float(speeds_hz[scores.argmax()]))
         best = self.fit_at(selection, markers, input_hz)

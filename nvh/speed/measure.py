@@ -2,25 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
+from geartrain.bearings.rates import bearing_rates
 from geartrain.errors import InputError, suggest
 from geartrain.gearbox import Gearbox
 from geartrain.kinematics import Motion
+from nvh import thresholds as limits
+from nvh.dsp.envelope import envelope_spectra
+from nvh.dsp.families import find_families
 from nvh.dsp.order_tracking import Track, track_from_pulses, track_from_speeds
+from nvh.dsp.whitening import whitened_pieces
 from nvh.recordings.run import Run
 from nvh.speed.alternatives import NEAR_NOMINAL, better_fits, equally_good, is_credible
 from nvh.speed.belts import fit_belt_slip
 from nvh.speed.fit import Fit
 from nvh.speed.phase import refine_track
 from nvh.speed.ridge import follow_ridge, loudest_as_markers, spectrogram
+from nvh.speed.shaft import ShaftSpeed, shaft_speed
 from nvh.speed.template import Marker, speed_markers
 from nvh.speed.view import AngleView, Viewer
 from nvh.stretches import KnownSpeed
 from nvh.tacho import TachoPulses, read_tacho
 
-_SHAFT_LINES_FOR_A_LOCK = 3
+# A track can be fitted to noise, so it must raise the log of the odds by this much.
+_FOR_A_TRACK = 1.5
+_PIECE_S = 6.0
 _ABOUT_AS_GOOD = 0.9
 _SPARSE_PULSES_HZ = 15.0
 _TACHO_AGREES = 0.005
@@ -40,10 +49,31 @@ class Identity:
 
 @dataclass(frozen=True, eq=False)
 class Speed(Identity):
+    """It is right with `probability`, and then has the relative standard `error`."""
+
     source: str = "orders"
     nominal_hz: float = 0.0
     has_selections: bool = False
     pulses: TachoPulses | None = None
+    probability: float = 1.0
+    error: float = limits.SPEED_ERROR
+
+
+class _Markers(Mapping[str, list[Marker]]):
+    """Each selection's, worked out when first asked for: most runs need only their own."""
+
+    def __init__(self, gearbox: Gearbox, motions: Mapping[str, Motion]) -> None:
+        self._motions = motions
+        self._of = cache(lambda name: speed_markers(gearbox, motions[name]))
+
+    def __getitem__(self, name: str) -> list[Marker]:
+        return self._of(name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._motions)
+
+    def __len__(self) -> int:
+        return len(self._motions)
 
 
 class SpeedMeter:
@@ -52,7 +82,7 @@ class SpeedMeter:
     def __init__(self, gearbox: Gearbox, motions: Mapping[str, Motion]) -> None:
         self._gearbox = gearbox
         self._motions = motions
-        self._markers = {name: speed_markers(gearbox, motion) for name, motion in motions.items()}
+        self._markers = _Markers(gearbox, motions)
 
     def measure(self, run: Run, selection: str | None, nominal_hz: float) -> Speed:
         """Without a selection, the one that fits best is looked for."""
@@ -68,17 +98,17 @@ class SpeedMeter:
                 found = self._between_pulses(viewer, found, markers, selection)
             agrees = abs(found.fit.input_hz / track.mean_hz - 1) < _TACHO_AGREES
             source = "tacho" if agrees else "orders"
+        elif not any(marker.part for marker in markers):
+            return self._by_shafts(viewer, selection or next(iter(self._motions)), nominal_hz)
         else:
             found = self._identify(self._follow(viewer, markers, nominal_hz), selection, nominal_hz)
-            if found.candidates or len(found.fit.own_tones) < 2:
+            if found.candidates or len(found.fit.own_tones) < 2 or _is_far(found.fit, nominal_hz):
                 found = self._look_again(viewer, found, selection, nominal_hz)
-            if not _locked(found.fit):
-                source, view = "nominal", viewer.steady(nominal_hz)
-                name = found.fit.selection
-                fit = view.table.fit_at(name, self._markers[name], nominal_hz)
-                found = Identity(
-                    view, self._motions[name], replace(fit, silent=fit.silent | fit.heard)
-                )
+            if not is_credible(found.fit):
+                if not found.fit.heard | found.fit.silent:
+                    # Its meshes lie above the recording's range.
+                    return self._by_shafts(viewer, found.fit.selection, nominal_hz)
+                return self._at_nominal(viewer, found.fit.selection, nominal_hz)
         several = len(self._motions) > 1
         return Speed(
             found.view,
@@ -89,6 +119,53 @@ class SpeedMeter:
             nominal_hz,
             several,
             pulses,
+            limits.SPEED_FROM_POOR_FIT if source != "tacho" and _is_poor(found.fit) else 1.0,
+        )
+
+    def _at_nominal(self, viewer: Viewer, selection: str, nominal_hz: float) -> Speed:
+        view = viewer.steady(nominal_hz)
+        fit = view.table.fit_at(selection, self._markers[selection], nominal_hz)
+        fit = replace(fit, silent=fit.silent | fit.heard)
+        stated = Speed(view, self._motions[selection], fit, (), "nominal", nominal_hz)
+        several = len(self._motions) > 1
+        return replace(stated, has_selections=several, probability=0.0, error=limits.LABEL_SCATTER)
+
+    def _by_shafts(self, viewer: Viewer, selection: str, nominal_hz: float) -> Speed:
+        """With no mesh to hear, by the shafts' harmonics and the rates of any impacts."""
+        markers, motion = self._markers[selection], self._motions[selection]
+        view = viewer.steady(nominal_hz)
+        found = self._weigh(view, viewer.sample_rate_hz, motion, nominal_hz)
+        followed = self._follow(viewer, markers, found.hz)
+        if followed.samples is not view.samples:
+            tracked = self._weigh(followed, viewer.sample_rate_hz, motion, nominal_hz)
+            sharper = tracked.evidence > max(found.evidence, 2 * _FOR_A_TRACK) + _FOR_A_TRACK
+            if sharper and tracked.impacts >= _ABOUT_AS_GOOD * found.impacts:
+                view, found = followed, tracked
+        if found.probability < limits.SPEED_USABLE:
+            return self._at_nominal(viewer, selection, nominal_hz)
+        fit = view.table.fit_at(selection, markers, found.hz)
+        measured = Speed(view, motion, fit, (), "orders", nominal_hz, len(self._motions) > 1)
+        error = max(found.error, limits.SPEED_ERROR)
+        return replace(measured, probability=found.probability, error=error)
+
+    def _weigh(
+        self, view: AngleView, sample_rate_hz: float, motion: Motion, nominal_hz: float
+    ) -> ShaftSpeed:
+        shafts = sorted({abs(turns) for turns in motion.shafts.values() if turns})
+        races = {
+            (order, rates.interior.tolerance / limits.TOLERANCE_SIGMAS)
+            for rates in bearing_rates(self._gearbox, motion).values()
+            for order in (rates.bpfo, rates.bpfi)
+            if order
+        }
+        pieces = whitened_pieces(view.samples, sample_rate_hz, view.spectrum, piece_s=_PIECE_S)
+        top_hz = 4 * nominal_hz * max([*shafts, *(order for order, _ in races)])
+        envelopes = envelope_spectra(
+            pieces.scaled(view.without_tones(), view.spectrum), top_hz=top_hz
+        )
+        families = find_families(envelopes, most=3)
+        return shaft_speed(
+            view.spectrum, view.tones.turning, shafts, nominal_hz, families, sorted(races)
         )
 
     def follow_known(self, run: Run, selection: str, known: KnownSpeed, nominal_hz: float) -> Speed:
@@ -110,7 +187,8 @@ class SpeedMeter:
         markers = speed_markers(self._gearbox, motion)
         within = (1 - _TACHO_AGREES, 1 + _TACHO_AGREES)
         fit = view.table.best_fit(selection, markers, near_hz=track.mean_hz, within=within)
-        return Speed(view, motion, fit, (), known.source, nominal_hz, len(self._motions) > 1)
+        speed = Speed(view, motion, fit, (), known.source, nominal_hz, len(self._motions) > 1)
+        return replace(speed, probability=known.probability, error=known.error)
 
     def _between_pulses(
         self, viewer: Viewer, by_tacho: Identity, markers: Sequence[Marker], selection: str | None
@@ -154,7 +232,7 @@ class SpeedMeter:
         lead = first
         if not (first.fit.heard or first.fit.silent):
             return first
-        if not first.candidates:
+        if not first.candidates and len(first.fit.own_tones) < 2:
             blind = self._follow(viewer, self._markers[first.fit.selection], nominal_hz, blind=True)
             lead = self._identify(blind, selection, nominal_hz)
             if lead.fit.score <= first.fit.score or not is_credible(lead.fit):
@@ -231,7 +309,10 @@ def _fit_near(
     return view.table.best_fit(selection, markers, near_hz=nominal_hz, within=NEAR_NOMINAL)
 
 
-def _locked(fit: Fit) -> bool:
-    if fit.heard or fit.silent:
-        return is_credible(fit)
-    return fit.hears_rotation or len(fit.all_tones) >= _SHAFT_LINES_FOR_A_LOCK
+def _is_far(fit: Fit, nominal_hz: float) -> bool:
+    """Near the edge of the speeds that the first track could follow, or beyond it."""
+    return abs(fit.input_hz / nominal_hz - 1) > limits.LABEL_SLIP
+
+
+def _is_poor(fit: Fit) -> bool:
+    return bool(fit.rival_hz) or (bool(fit.silent) and len(fit.own_tones) < 2)

@@ -12,7 +12,8 @@ from nvh.dsp.arrays import Floats
 from nvh.dsp.fixed_tones import SortedTones, sort_tones
 from nvh.dsp.order_tracking import Track, Transform, resample_by_angle
 from nvh.dsp.spectrum import Spectrum, hann, power_spectrum
-from nvh.dsp.tones import find_tones
+from nvh.dsp.tones import Tone, find_tones
+from nvh.dsp.whitening import notches
 from nvh.speed.fit import ToneTable
 
 _SEGMENT_S = (1.5, 4.0)
@@ -32,6 +33,15 @@ class AngleView:
     spectrum: Spectrum
     tones: SortedTones
     table: ToneTable
+
+    def without_fixed_tones(self) -> Floats:
+        """A gain that removes hum and fans wherever order tracking has smeared them."""
+        return notches(self.spectrum, self.tones.smeared, self.track.relative_range)
+
+    def without_tones(self, *, keeping: Collection[Tone] = ()) -> Floats:
+        """A gain that removes every tone: any two beat, and a beat looks like a fault."""
+        turning = (tone for tone in self.tones.turning if tone not in keeping)
+        return np.minimum(self.without_fixed_tones(), notches(self.spectrum, turning))
 
     def share_of_time_with(self, tones: Collection[int], sample_rate_hz: float) -> float:
         """In what share of a few spot checks any of these turning tones stands out of the noise."""

@@ -9,7 +9,7 @@ from typing import Any
 
 from geartrain.report.model import Block, Chart, Report, Section, Text
 from geartrain.wording import capitalised, listed
-from nvh.results import Diagnosis, Finding, Source
+from nvh.results import Diagnosis, Evidence, Finding, Impacts, Source
 from nvh.views import diagnosis_charts as charts
 from nvh.views import diagnosis_tables as tables
 from nvh.views.wording import FAULT_NAMES, WHAT_TO_DO, headline, suspects
@@ -33,6 +33,8 @@ def diagnosis_report(diagnosis: Diagnosis) -> Report:
 def _sections(diagnosis: Diagnosis) -> Iterator[Section]:
     if diagnosis.findings:
         yield Section("Defects", _finding_blocks("Findings", diagnosis.findings))
+    if diagnosis.impacts:
+        yield Section("Impacts of no described part", _impact_blocks(diagnosis.impacts))
     yield Section("Who makes the noise", list(_source_blocks(diagnosis)))
     if diagnosis.hints:
         yield Section(
@@ -71,13 +73,21 @@ def _finding_blocks(title: str, findings: Sequence[Finding]) -> list[Block]:
     for finding in findings:
         fault = FAULT_NAMES[finding.fault]
         name = f"{capitalised(fault)} in {suspects(finding)}"
-        advice = WHAT_TO_DO[finding.fault] if finding.confidence >= 0.5 else ""
+        advice = WHAT_TO_DO[finding.fault] if finding.doubt is None else finding.settled_by
         blocks.append(Text(" ".join(filter(None, [f"{name}.", finding.note, advice]))))
         for rank, evidence in enumerate(finding.evidence):
             blocks.append(Text(f"{evidence.file}: {evidence.text}"))
             if evidence.curve and rank < _PLOTS_FOR_A_FINDING:
                 draw = partial(charts.evidence_figure, evidence, evidence.curve)
                 blocks.append(Chart(f"{name}, as {evidence.file} shows it", draw))
+    return blocks
+
+
+def _impact_blocks(impacts: Sequence[Impacts]) -> list[Block]:
+    blocks: list[Block] = [tables.impacts_table(impacts)]
+    if curve := impacts[0].curve:
+        draw = partial(charts.evidence_figure, Evidence(impacts[0].file, ""), curve)
+        blocks.append(Chart(f"Envelope spectrum of {impacts[0].file}", draw))
     return blocks
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from geartrain.report.model import Column, Table
-from nvh.results import Diagnosis, Finding, RecordingResult, Source
+from nvh.results import Diagnosis, Finding, Impacts, RecordingResult, Source
 from nvh.views.diagnosis_charts import comparable
 from nvh.views.wording import FAULT_NAMES, recording_names, sureness
 
@@ -13,20 +13,40 @@ _RIVALS = Column("Cannot be told from")
 
 
 def findings_table(title: str, findings: Sequence[Finding]) -> Table:
+    """Hints have what would settle them in place of the word for their evidence."""
+    hints = any(finding.settled_by for finding in findings)
+    said = Column("To settle it" if hints else "Evidence")
     return Table(
         title,
-        [Column("Part"), Column("Fault"), Column("Confidence", 2), Column("Evidence"), _RIVALS],
+        [Column("Part"), Column("Fault"), Column("Confidence", 2), said, _RIVALS],
         [
             (
                 finding.component,
                 FAULT_NAMES[finding.fault].removeprefix("a "),
                 finding.confidence,
-                sureness(finding.confidence),
+                finding.settled_by or sureness(finding.confidence),
                 ", ".join(finding.rivals),
             )
             for finding in findings
         ],
-        "Confidence is a score, not a probability: 0.5 is the threshold for a finding.",
+        "Confidence is the probability that this part, or one that cannot be told from it, is "
+        "damaged. A finding needs 0.5.",
+    )
+
+
+def impacts_table(impacts: Sequence[Impacts]) -> Table:
+    return Table(
+        "Impacts",
+        [
+            Column("File"),
+            Column("Rate (Hz)", 2),
+            Column("Order", 3),
+            Column("Modulation (%)", 0),
+            Column("Confidence", 2),
+        ],
+        [(one.file, one.hz, one.order, 100 * one.depth, one.confidence) for one in impacts],
+        "A damaged bearing sounds like this. Describe every bearing, the motor's too, and check "
+        "their designations.",
     )
 
 

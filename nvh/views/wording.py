@@ -39,7 +39,7 @@ def sureness(confidence: float) -> str:
     """The confidence as a word."""
     if confidence < 0.5:
         return "too weak to act on"
-    return "strong" if confidence >= 0.85 else "good" if confidence >= 0.65 else "marginal"
+    return "strong" if confidence >= 0.9 else "good" if confidence >= 0.7 else "marginal"
 
 
 def recording_names(recordings: Sequence[RecordingResult]) -> list[str]:
@@ -59,12 +59,34 @@ def suspects(named: Finding | Source) -> str:
 
 
 def headline(diagnosis: Diagnosis) -> str:
-    sentences = [doubted_recordings(diagnosis), _defects(diagnosis), _loudest(diagnosis)]
-    if step := diagnosis.next_measurement:
-        sentences.append(
-            f"Record selection {step.selection} next, to separate {listed(step.separates)}."
-        )
-    return " ".join(filter(None, sentences))
+    """What is faulty, then what is loud."""
+    verdict = (
+        [doubted_recordings(diagnosis), _found(diagnosis.findings)]
+        if diagnosis.findings
+        else [without_findings(diagnosis)]
+    )
+    return " ".join(filter(None, [*verdict, _loudest(diagnosis)]))
+
+
+def without_findings(diagnosis: Diagnosis) -> str:
+    """Why no defect is named. That none was found is said only if nothing was held back."""
+    doubted = doubted_recordings(diagnosis)
+    tests = [one for one in diagnosis.recordings if not one.baseline]
+    hints = [one for one in diagnosis.hints if one.doubt != "no_baseline"]
+    if any(one.doubt in ("speed", "description") for one in hints) or all(
+        one.status != "analysed" or one.poor_fit for one in tests
+    ):
+        why = doubted or "The speed is not certain."
+        return f"Findings are withheld, since {why[0].lower()}{why[1:]}"
+    if diagnosis.impacts:
+        first = diagnosis.impacts[0]
+        said = f"Hard impacts at {first.hz:.1f} Hz (order {first.order:.2f}) fit no described part."
+    elif hints:
+        fault = FAULT_NAMES[hints[0].fault]
+        said = f"No defect is proven, but there is a hint of {fault} in {suspects(hints[0])}."
+    else:
+        said = "No defect was found."
+    return f"{doubted} {said}".strip()
 
 
 def doubted_recordings(diagnosis: Diagnosis) -> str:
@@ -74,8 +96,10 @@ def doubted_recordings(diagnosis: Diagnosis) -> str:
             r.status == "corrected" for r in recordings
         ),
         "hardly matched this gearbox": sum(
-            r.poor_fit and r.status == "analysed" for r in recordings
+            r.poor_fit and r.status == "analysed" and r.speed_source != "nominal"
+            for r in recordings
         ),
+        "showed no speed": sum(r.speed_source == "nominal" for r in recordings),
         "could not be used": sum(r.status == "unusable" for r in recordings),
     }
     if not any(counts.values()):
@@ -86,12 +110,7 @@ def doubted_recordings(diagnosis: Diagnosis) -> str:
     return f"Of {len(recordings)} recordings, {said}: see the warnings first."
 
 
-def _defects(diagnosis: Diagnosis) -> str:
-    findings = diagnosis.findings
-    if not findings:
-        hints = len(diagnosis.hints)
-        weak = f"; {hints} {'hint is' if hints == 1 else 'hints are'} too weak to act on"
-        return f"No defect was found{weak if hints else ''}."
+def _found(findings: Sequence[Finding]) -> str:
     said = [
         f"{FAULT_NAMES[one.fault]} in {suspects(one)} ({sureness(one.confidence)} evidence)"
         for one in findings[:_NAMED_IN_HEADLINE]

@@ -7,16 +7,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, special
+from scipy import fft, ndimage, special
 
-from nvh.defects.residual import Pieces
-from nvh.defects.sighting import FALSE_ALARM
 from nvh.dsp.arrays import TINY, Complexes, Flags, Floats
+from nvh.dsp.envelope import band_grid
+from nvh.dsp.whitening import Pieces
 
 FEWEST_TURNS = 6
 _LOW_ORDERS = 4
 _FEWEST_HARMONICS = 24
-_LEVELS = 7
+_NARROWEST_HZ = 200.0
+_RINGING_SHARES = (0.05, 0.2)
 _BETWEEN = 0.382
 _OVER_ONE_OFF = 3.0
 # An impact rings for a millisecond or two, so its envelope has harmonics only this far up.
@@ -27,12 +28,12 @@ _DRAWN_POINTS = 720
 
 
 @dataclass(frozen=True, eq=False)
-class TurnAverage:
+class SynchronousAverage:
     """The sharpest peak in the average over all turns, in the band where it is clearest.
 
-    `significance` is 1 where harmonics with random phases would line up so well once in 10,000
-    recordings. `depth` is as for an envelope spectrum: twice the peak's share of the band's power,
-    noise included. `shape` is the average's envelope over one turn, relative to that power.
+    `significance` is 1 where harmonics with random phases line up so well only by a false alarm.
+    `depth` is as for an envelope spectrum: twice the peak's share of the band's power, noise
+    included. `shape` is the average's envelope over one turn, relative to that power.
     """
 
     band_hz: tuple[float, float]
@@ -41,9 +42,14 @@ class TurnAverage:
     shape: Floats
 
 
-def turn_average(
-    pieces: Pieces, rate_hz: float, *, tones_hz: Sequence[float], other_rates_hz: Sequence[float]
-) -> TurnAverage | None:
+def synchronous_average(
+    pieces: Pieces,
+    rate_hz: float,
+    *,
+    tones_hz: Sequence[float],
+    other_rates_hz: Sequence[float],
+    false_alarm: float,
+) -> SynchronousAverage | None:
     """The average without `tones_hz` and without what other gears repeat as well.
 
     Averaging whole turns keeps just the harmonics of their rate, so those are picked from the
@@ -58,15 +64,14 @@ def turn_average(
     harmonics = _at_frequencies(pieces, hz) * own
     # A single knock or a switch-on lines up at any rate, so also between the harmonics.
     between = _at_frequencies(pieces, hz - _BETWEEN * rate_hz) * own
-    widths = [count >> level for level in range(_LEVELS + 1) if count >> level >= _FEWEST_HARMONICS]
+    grid = list(band_grid(count, max(_FEWEST_HARMONICS, int(_NARROWEST_HZ / rate_hz)), count / 2))
     # Each band has about as many independent angles as harmonics, and is sampled twice as finely.
-    tried = 4 * count * len(widths) * (len(other_rates_hz) + 1)
-    needed = math.log(tried / FALSE_ALARM)
+    tried = 2 * sum(width * len(starts) for width, starts in grid) * (len(other_rates_hz) + 1)
+    needed = math.log(tried / false_alarm)
     best = (-math.inf, 0.0, 0.0, 0, count)
-    for level, width in enumerate(widths):
-        starts = np.arange(2 ** (level + 1) - 1) * (width // 2)
+    for width, starts in grid:
         bands = harmonics[:, starts[:, None] + np.arange(width)]
-        significance = _surprise(_alignment(bands), len(bands)) / needed
+        significance = _concentration(bands) / needed
         for index in np.flatnonzero(significance >= min(1, significance.max())).tolist():
             band = slice(starts[index], starts[index] + width)
             peaks = (float(_envelope(values[:, band]).max()) for values in (harmonics, between))
@@ -78,7 +83,7 @@ def turn_average(
     _, significance_found, depth, start, width = best
     shape = _shape(harmonics[:, start : start + width], turns)
     step = -(-len(shape) // _DRAWN_POINTS)
-    return TurnAverage(
+    return SynchronousAverage(
         (float(hz[start]), float(hz[start + width - 1])),
         significance_found,
         depth,
@@ -97,7 +102,8 @@ def _depth(shape: Floats, rate_hz: float) -> float:
     return float(np.median(lines[1 : 1 + count]))
 
 
-def _surprise(ratio: Floats, averages: int) -> Floats:
+def neg_log_p(ratio: Floats, averages: int) -> Floats:
+    """Minus the logarithm of the chance that averaged noise reaches this multiple of its mean."""
     chance = special.gammaincc(averages, averages * ratio.astype(float))
     return np.where(chance > 0, -np.log(chance + 1e-300), averages * ratio)
 
@@ -143,9 +149,25 @@ def _envelope(harmonics: Complexes) -> Floats:
     return np.square(np.abs(fft.ifft(harmonics, length, norm="forward"))).mean(axis=0)
 
 
-def _alignment(bands: Complexes) -> Floats:
-    """Peak over mean power, with the largest lines cut down so that a few cannot make a peak."""
+def _concentration(bands: Complexes) -> Floats:
+    """Minus the log of the chance that random phases put so much power into one part of the turn.
+
+    An impact may ring for a moment or for a quarter of a turn, so several lengths are tried. The
+    largest lines are cut down, so that a few cannot make a peak.
+    """
     size = np.abs(bands)
     ceiling = np.quantile(size, 0.85, axis=-1, keepdims=True)
-    envelope = _envelope(bands * np.minimum(1, ceiling / (size + TINY)))
-    return envelope.max(axis=-1) / (envelope.mean(axis=-1) + TINY)
+    clipped = np.minimum(size, ceiling)
+    envelope = _envelope(bands * (clipped / (size + TINY)))
+    envelope /= envelope.mean(axis=-1, keepdims=True) + TINY
+    # Lines of unequal size give fewer independent angles than their number.
+    power = np.square(clipped, dtype=float).mean(axis=0)
+    angles = power.sum(axis=-1) ** 2 / (np.square(power).sum(axis=-1) + TINY)
+    found = neg_log_p(envelope.max(axis=-1), len(bands))
+    for share in _RINGING_SHARES:
+        length = max(round(share * envelope.shape[-1]), 1)
+        mean = ndimage.uniform_filter1d(envelope, length, mode="wrap").max(axis=-1)
+        inside = np.maximum(share * angles, 1) * len(bands)
+        chance = special.betaincc(inside, inside * (1 / share - 1), np.minimum(share * mean, 1))
+        found = np.maximum(found, -np.log(chance + 1e-300))
+    return found

@@ -1,0 +1,1 @@
+"""The public rigs as cases with known answers, and the calibration on them."""

@@ -1,0 +1,155 @@
+"""Every number by which the diagnosis decides whether a part is faulty.
+
+`CALIBRATION` is fitted, by `python -m benchmarks.real_recordings --fit`. All else is engineering
+judgement with its reason beside it, and no value comes from a standard. Window lengths and the
+like, which only set how something is measured, stand with their algorithms.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+# --- From evidence to confidence
+
+Calibration = Mapping[str, Mapping[str, float]]
+# For each test, the log of the odds of a defect is the sum of these weights times its features.
+CALIBRATION: Calibration = {
+    "envelope": {"base": -1.53, "depth": 3.01, "over_clutter": 1.01, "new": 4.48},
+    "knock": {"base": -1.62, "margin_db": 0.55},
+    "sidebands": {"base": -0.55, "margin_db": 0.56},
+    "level": {"base": -0.51, "margin_db": 1.11},
+}
+FINDING = 0.5
+HINT = 0.15
+MOST_CONFIDENT = 0.99
+# What is withheld, for a wrong speed or as another finding's symptom, gets at most this.
+WITHHELD = 0.4
+# What a recording that could show a fault, and does not, takes from the log of its odds; all at
+# most twice that. Agreement only makes up for misses: a healthy part's own rate repeats too.
+FOR_A_MISS = 1.0
+# A part this much less likely than the named one, as a natural logarithm, is no rival.
+RULED_OUT = 3.0
+# The chance, for one recording and each kind of test, that noise alone passes.
+FALSE_ALARM = 1e-4
+
+# --- Speed
+
+# A stated speed is often the motor's setting or its plate. Most are within 3 %, nearly all in 10.
+LABEL_SCATTER = 0.03
+LABEL_ERROR = 0.10
+# An induction motor's slip explains this much. A larger difference gets a warning.
+LABEL_SLIP = 0.055
+# Under this probability a measured speed is not used, and under the second it is called doubtful.
+SPEED_USABLE = 0.5
+SPEED_SURE = 0.8
+# The probability that a stated speed, which nothing confirms, is right within 1 %.
+SPEED_FROM_LABEL = 0.25
+# The probability of a speed that a lone tone gives, or that other tones contradict.
+SPEED_FROM_POOR_FIT = 0.7
+# The relative error of a speed from mesh tones or a tacho.
+SPEED_ERROR = 3e-4
+# Orders meet other resonances at another speed, so a baseline must have run at about the same.
+BASELINE_SPEED = 0.05
+
+# --- Explanations of an envelope family
+
+# The shares of a healthy machine's families, and of trains of hard impacts, that each one makes.
+SHARES = {
+    "bearing": (0.25, 0.6),
+    "rotation": (0.35, 0.25),
+    "electrics": (0.15, 0.05),
+    "undescribed": (0.25, 0.03),
+}
+# How bearing defects divide. Cages seldom fail first, but their rate modulates every bearing.
+BEARING_FAULT_SHARES = {
+    "outer_race": 0.4,
+    "inner_race": 0.35,
+    "rolling_element": 0.17,
+    "cage": 0.08,
+}
+BEARING_NORMAL_SHARES = {
+    "outer_race": 0.35,
+    "inner_race": 0.2,
+    "rolling_element": 0.1,
+    "cage": 0.35,
+}
+# A damaged element strikes twice in a spin, but one of the two strikes may be faint.
+SPIN_ONCE = 0.2
+# A rate's stated tolerance is this many standard deviations.
+TOLERANCE_SIGMAS = 2.2
+# No family's rate is known more exactly than this.
+LINE_ERROR = 0.001
+# A lightly loaded bearing skids, up to this far. So few do that it makes a hint and no finding.
+SKID = 0.05
+SKID_SHARE = 0.001
+# A defect that passes through the load has first sidebands of this share of its line, or more.
+MODULATED = 0.12
+# What their absence and their presence do to its odds, at most. A loose or unbalanced shaft gives
+# any defect sidebands at the shaft's rate, but little else gives them at the cage's.
+LEAST_FOR_SIDEBANDS = 0.1
+MOST_FOR_SIDEBANDS = {"outer_race": 3.0, "inner_race": 3.0, "rolling_element": 8.0}
+# A shaft's harmonic is up to this much likelier where its neighbours show too.
+IN_A_SERIES = 10.0
+# The share of a stronger family's offshoots that lie about each of its harmonics.
+SIDEBAND_SHARE = 0.2
+# Random slip widens harmonic n to this share of the rate, times n².
+JITTER_WIDTH = 0.001
+# Each step from a line to its next sideband leaves at most this share of its depth.
+SIDEBAND_DECAY = 0.85
+# A family is unrelated to another under this weight, ten times that of any frequency by chance.
+UNRELATED = 2.0
+# The depth of the families that noise hides.
+LEAST_CLUTTER = 0.02
+# What modulates a family shows as one itself, with up to this many times its depth.
+MODULATOR_DEPTH = 2.0
+# The same frequency at speeds this far apart does not follow the speed.
+OTHER_SPEED = 0.03
+# An induction motor's supply runs ahead of its shaft by up to this.
+MOTOR_SLIP = 0.05
+
+# --- Against a baseline
+
+# Twice the amplitude, the usual mark of a real change in condition monitoring.
+REAL_CHANGE_DB = 6.0
+# A line counts from this multiple of the noise, and scatters by noise alone up to the second.
+CLEAR_OF_NOISE = 6.0
+WELL_MEASURED = 10.0
+# The chance that the path to the sensor alone raises one part's level past its limit.
+LEVEL_CHANCE = 0.002
+# With few lines to go by, the scatter of a repeated measurement is assumed, as if from six more.
+USUAL_SCATTER_DB = 1.5
+USUAL_SCATTER_WEIGHT = 6
+# The standard error of a measured level.
+LEVEL_ERROR_DB = 0.5
+# Without a baseline, the chance that a shaft whose order is the loudest tone is at fault.
+LOUD_SHAFT = 0.2
+
+# --- Tooth damage
+
+# Impacts must carry a thirteenth of their band's power: healthy parts tick too, but less.
+KNOCK_DEPTH = 0.15
+# Where two unrelated shafts modulate the noise that deeply the gears rattle, and more is asked.
+KNOCK_DEPTH_IN_RATTLE = 0.25
+# Healthy gearboxes rattle in step with all their shafts; damage singles one out.
+KNOCK_OVER_OTHER_GEARS = 3.0
+KNOCK_OVER_BASELINE = (1.5, 3.0)
+# Echo can scatter an impact past recognition and still leave its sidebands. Pitch errors make
+# such a family too, but at a few per cent, and on both gears.
+WIDE_SIDEBAND_DEPTH = 0.12
+WIDE_SIDEBANDS_OVER_OTHERS = 10.0
+WIDE_SIDEBANDS_OVER_NOISE = 3.0
+# A tooth that triples the mesh force for one pitch of twenty gives sidebands of about this depth.
+DEEPEST_WIDE_SIDEBANDS = 0.6
+
+# --- Eccentricity
+
+# Healthy gears modulate by up to 5 %, and the path to the sensor can triple what is heard.
+ECCENTRIC_DEPTH = 0.17
+# Phase modulation this deep cancels its carrier. Beyond it, the tooth count is likelier wrong.
+DEEPEST_SIDEBANDS = 2.4
+OVER_OTHER_SIDEBANDS_DB = 8.0
+# Sidebands that tower over all others need less depth, since a dip in the carrier lifts them all.
+USUAL_CONTRAST_DB = 15.0
+CONTRAST_CREDIT_DB = (-2.0, 3.0)
+# Where gears rattle, every shaft modulates every mesh by more than this, and one leads by chance.
+RATTLE_DEPTH = 0.2
