@@ -12,6 +12,9 @@ Recordings. One to four of 6-12 s at 25.6, 44.1 or 48 kHz, at 600-3600 rpm, up t
 nominal speed and drifting by up to 1 %. 20 % of the units have a tacho. 20 % are heard by an
 accelerometer, the others in a room whose echo is 3-15 dB below the direct sound.
 
+With --troubled, each bearing, each shaft, the mains and another machine modulate the noise by up to
+30 %, in healthy and faulty units alike.
+
 Severities, fixed by reasoning and without sight of the diagnosis:
 - eccentricity: 25-60 % amplitude modulation, with 0.3 to 1 times as many radians of phase;
 - tooth damage and bearing faults: impacts 0-12 dB above the noise in the third of an octave around
@@ -39,6 +42,7 @@ import argparse
 import sys
 import traceback
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 if not __package__:
@@ -52,8 +56,8 @@ from geartrain.gearbox_file import gearbox_to_toml
 __all__ = ["Case", "make_case"]
 
 
-def run_case(seed: int, *, explain: bool = False) -> Outcome:
-    case = make_case(seed)
+def run_case(seed: int, *, explain: bool = False, troubled: bool = False) -> Outcome:
+    case = make_case(seed, troubled=troubled)
     if explain:
         print(describe(case))
     try:
@@ -92,15 +96,17 @@ def main() -> None:
     parser.add_argument(
         "--verbose", action="store_true", help="list every case; with --only, describe the unit"
     )
+    parser.add_argument("--troubled", action="store_true", help="add a real machine's troubles")
     options = parser.parse_args()
     if min(options.count, options.workers) < 1 or min(options.seed, options.only or 0) < 0:
         parser.error("--count and --workers start at 1, --seed and --only at 0")
     if options.only is not None:
-        print(run_case(options.only, explain=options.verbose))
+        print(run_case(options.only, explain=options.verbose, troubled=options.troubled))
         return
     outcomes = []
     with ProcessPoolExecutor(options.workers) as pool:
-        for outcome in pool.map(run_case, range(options.seed, options.seed + options.count)):
+        seeds = range(options.seed, options.seed + options.count)
+        for outcome in pool.map(partial(run_case, troubled=options.troubled), seeds):
             outcomes.append(outcome)
             if options.verbose or any(outcome.problems()):
                 print(outcome, flush=True)

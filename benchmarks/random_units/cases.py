@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,11 +13,12 @@ from benchmarks.random_units.takes import Take, baseline_of, draw_takes
 from benchmarks.random_units.twins import find_twins
 from geartrain import Gearbox
 from nvh.recordings.run import Run
-from nvh.simulation import Fault, draw_machine
+from nvh.simulation import Fault, Troubles, draw_machine
 from nvh.simulation.faults import FAULTS_OF
 
 SOUND_SHARE = 0.4
 BASELINE_SHARE = 0.4
+TROUBLE_DEPTH = 0.3
 SEVERITY = {
     "eccentricity": (0.25, 0.6),
     **dict.fromkeys(("tooth_damage", *FAULTS_OF["bearings"]), (0.0, 12.0)),
@@ -53,7 +54,7 @@ class Case:
         return {take.file: take.true_rpm for take in self.takes}
 
 
-def make_case(seed: int) -> Case:
+def make_case(seed: int, *, troubled: bool = False) -> Case:
     """The kind of fault is drawn first, so that rejecting unobservable ones keeps the shares."""
     rng = np.random.default_rng(seed)
     has_baseline = rng.random() < BASELINE_SHARE
@@ -67,6 +68,9 @@ def make_case(seed: int) -> Case:
             break
     twins = find_twins(gearbox, takes, fault) if fault else ()
     takes += [baseline_of(take, rng) for take in takes if has_baseline]
+    if troubled:
+        troubles = Troubles(*rng.uniform(0, TROUBLE_DEPTH, 4), foreign_hz=rng.uniform(20, 200))
+        takes = [replace(t, conditions=replace(t.conditions, troubles=troubles)) for t in takes]
     runs = tuple(take.record(None if take.baseline else fault) for take in takes)
     return Case(seed, gearbox, runs, fault, twins, tuple(takes))
 

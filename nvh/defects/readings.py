@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nvh.defects.competition import BearingMatch, EnvelopeReadings, Undescribed, compete
+from nvh.defects.competition import BearingMatch, Undescribed, compete
 from nvh.defects.eccentricity import Modulations, eccentricity_indications, read_modulations
+from nvh.defects.explanations import EnvelopeReadings
 from nvh.defects.indication import Indication
 from nvh.defects.levels import level_indications
 from nvh.defects.sidebands import MeshSidebands

@@ -69,17 +69,18 @@ class Family:
     def sideband_ratio(self, spacing_hz: float) -> float:
         """The first sidebands' mean depth over that of their two lowest harmonics."""
         centres_hz = self.hz * np.array([1.0, 2.0])
-        sides = self._depth_at(np.concatenate([centres_hz - spacing_hz, centres_hz + spacing_hz]))
+        sides = self.depth_at(np.concatenate([centres_hz - spacing_hz, centres_hz + spacing_hz]))
         # The weaker side speaks: a line on one side alone is some other family's.
         return float(
-            sides.reshape(2, 2).min(axis=0).sum() / (self._depth_at(centres_hz).sum() + TINY)
+            sides.reshape(2, 2).min(axis=0).sum() / (self.depth_at(centres_hz).sum() + TINY)
         )
 
     @cached_property
     def _noise(self) -> float:
         return 2 * float(np.median(self.spectrum)) ** 2
 
-    def _depth_at(self, hz: Floats) -> Floats:
+    def depth_at(self, hz: Floats) -> Floats:
+        """Of any lines in its band, whichever family they belong to."""
         reach = max(1.0, self.spread_hz / self.bin_hz)
         lines = [
             np.square(self.spectrum[max(round(at - reach), 0) : round(at + reach) + 1])

@@ -8,6 +8,7 @@ import numpy as np
 
 from geartrain.errors import InputError
 from nvh.recordings.run import Sensor
+from nvh.simulation.troubles import Troubles
 from nvh.simulation.waveforms import Samples, Turns, stream
 
 _WANDER_BANDS_HZ = np.array([[0.05, 0.15], [0.15, 0.3], [0.3, 0.6]])
@@ -56,6 +57,7 @@ class Conditions:
     gain_db: float = 0.0
     tacho_pulses_per_rev: float | None = None
     speed_profile: tuple[tuple[float, float], ...] = ()
+    troubles: Troubles | None = None
 
     def true_rpm(self, nominal_rpm: float) -> float:
         return nominal_rpm * (1 + self.speed_offset)

@@ -19,6 +19,7 @@ from nvh.simulation.faults import Fault, check_fault
 from nvh.simulation.impacts import impact_train
 from nvh.simulation.machine import Machine
 from nvh.simulation.tones import gearbox_tones
+from nvh.simulation.troubles import noise_swell
 from nvh.simulation.waveforms import Samples, gain, stream
 
 _RING_DOWN_S = 0.2
@@ -76,6 +77,11 @@ def simulate_run(
     if conditions.speed_profile:
         # Tones have their drawn level at the nominal speed, and fade away towards a standstill.
         tones *= np.sqrt(profile_rpm(conditions, time_s) / rpm)
+    if troubles := conditions.troubles:
+        swell = noise_swell(
+            gearbox, machine, motion, troubles, turns, time_s, mains_hz=room.mains_hz
+        )
+        noise = rfft(irfft(noise, length) * swell)
     spectrum = rfft(tones) * path + noise
     train = impact_train(gearbox, machine, motion, turns, fault, seed=seed) if fault else None
     if fault and train is not None:
