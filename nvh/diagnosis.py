@@ -11,6 +11,7 @@ from geartrain.doubts import doubts
 from geartrain.errors import InputError
 from geartrain.gearbox import Gearbox
 from geartrain.kinematics import solve_usable
+from geartrain.wording import first_few
 from nvh import thresholds
 from nvh.defects.competition import Undescribed
 from nvh.defects.coverage import not_checked
@@ -28,6 +29,7 @@ from nvh.views.evidence import family_curve, finding_of
 
 _AS_NEAR = 0.01
 _MOST_IMPACTS = 3
+_NAMED_FILES = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +91,7 @@ def diagnose(gearbox: Gearbox, runs: Iterable[Run], *, limit_db: float | None = 
             dict.fromkeys(
                 [
                     *doubts(gearbox),
-                    *(f"{one.file}: {note}" for one in recordings for note in one.notes),
+                    *_remarks(recordings),
                     *_unpaired(examined, baselines),
                     *campaign.warnings,
                 ]
@@ -119,6 +121,17 @@ def weigh(takes: list[list[Stretch]]) -> Examination:
     seen = dict(zip(tests.values(), by_run, strict=True))
     indications = [merged for take in takes for merged in _by_stretch(take, seen)]
     return Examination(takes, baselines, indications, undescribed)
+
+
+def _remarks(recordings: Sequence[RecordingResult]) -> Iterator[str]:
+    """Each recording's notes. One that many share is given once."""
+    files: dict[str, dict[str, None]] = {}
+    for one in recordings:
+        for note in one.notes:
+            files.setdefault(note, {})[one.file] = None
+    for note, names in files.items():
+        named = [first_few(list(names), _NAMED_FILES)] if len(names) > _NAMED_FILES else names
+        yield from (f"{name}: {note}" for name in named)
 
 
 def _disputes(upheld: Sequence[Charge]) -> Iterator[Dispute]:

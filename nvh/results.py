@@ -14,6 +14,7 @@ Doubt = Literal[
     "weak",
     "no_baseline",
     "baseline",
+    "conditions",
     "speed",
     "description",
     "rotation",

@@ -14,19 +14,23 @@ from collections.abc import Mapping
 Calibration = Mapping[str, Mapping[str, float]]
 # For each test, the log of the odds of a defect is the sum of these weights times its features.
 CALIBRATION: Calibration = {
-    "envelope": {"base": -1.53, "depth": 3.01, "over_clutter": 1.01, "new": 4.48},
-    "knock": {"base": -1.62, "margin_db": 0.55},
-    "sidebands": {"base": -0.55, "margin_db": 0.56},
-    "level": {"base": -0.51, "margin_db": 1.11},
+    "envelope": {"base": -1.89, "depth": 3.08, "over_clutter": 1.09, "new": 4.53},
+    "knock": {"base": -1.82, "margin_db": 0.52},
+    "sidebands": {"base": -0.78, "margin_db": 0.61},
+    "level": {"base": -0.75, "margin_db": 1.16},
 }
 FINDING = 0.5
 HINT = 0.15
 MOST_CONFIDENT = 0.99
 # What is withheld, for a wrong speed or as another finding's symptom, gets at most this.
 WITHHELD = 0.4
-# What a recording that could show a fault, and does not, takes from the log of its odds; all at
-# most twice that. Agreement only makes up for misses: a healthy part's own rate repeats too.
-FOR_A_MISS = 1.0
+# A fault is as severe as half of the recordings that could show it say. Where fewer show it, it
+# loses this much of the log of its odds, and keeps at most the second. Agreement adds nothing:
+# a healthy part's own rate comes back every time too.
+FOR_A_MINORITY = 2.0
+MOST_FOR_A_MINORITY = 0.5
+# What it costs a fault, likewise, to leave its rival's line in another recording unexplained.
+UNEXPLAINED = 8.0
 # A part this much less likely than the named one, as a natural logarithm, is no rival.
 RULED_OUT = 3.0
 # The chance, for one recording and each kind of test, that noise alone passes.
@@ -119,6 +123,8 @@ LEVEL_CHANCE = 0.002
 # With few lines to go by, the scatter of a repeated measurement is assumed, as if from six more.
 USUAL_SCATTER_DB = 1.5
 USUAL_SCATTER_WEIGHT = 6
+# The odds that a rise of any size comes from another load or place, by sensor. A room has nodes.
+OTHER_CONDITIONS = {"accelerometer": 0.03, "microphone": 0.1}
 # The standard error of a measured level.
 LEVEL_ERROR_DB = 0.5
 # Without a baseline, the chance that a shaft whose order is the loudest tone is at fault.

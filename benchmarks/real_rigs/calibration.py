@@ -20,6 +20,8 @@ from nvh.thresholds import CALIBRATION, Calibration
 
 # The standard deviation of each weight before any data. It keeps separable data from ruling.
 _PRIOR = 3.0
+# The cases hold more faults than a workshop meets, and a false finding is the worse mistake.
+_FALSE_WEIGHT = 1.5
 # Unfitted weights pick each suspect's best line, so that no rig reaches its own score that way.
 _START: Calibration = {
     "envelope": {"base": 0.0, "depth": 2.0},
@@ -104,10 +106,18 @@ def _labelled(trial: Trial) -> Iterator[tuple[Suspect, bool]]:
 
 
 def _fit_one(keys: list[str], labelled: Sequence[Sample]) -> dict[str, float]:
+    if not labelled:
+        return dict.fromkeys(keys, 0.0)
     features = np.array([[one.line.features.get(key, 1.0) for key in keys] for one in labelled])
     normal, others, repeats, right, weight = np.array(
         [
-            (one.line.normal, sum(one.line.others.values()), one.repeats, one.right, one.weight)
+            (
+                one.line.normal,
+                sum(one.line.others.values()),
+                one.repeats,
+                one.right,
+                one.weight * (1 if one.right else _FALSE_WEIGHT),
+            )
             for one in labelled
         ]
     ).T

@@ -15,6 +15,9 @@ from nvh.defects.explanations import EnvelopeReadings, Explanations, same_hz
 from nvh.defects.indication import Indication, amplitude_db
 from nvh.dsp.families import Family
 
+# A fault with less than this share of the best explanation's weight does not rest on the family.
+_NEGLIGIBLE = 0.02
+
 
 @dataclass(frozen=True, eq=False)
 class BearingMatch:
@@ -75,7 +78,7 @@ def compete(
             )
         )
         for rate, weight in zip(possible.rates, faulty.tolist(), strict=True):
-            if weight > 1e-3 * max(total, stray):
+            if weight > _NEGLIGIBLE * max(faulty.max(), stray):
                 modulated = family.sideband_ratio(rate.load_hz) > limits.MODULATED
                 sidebands_hz = rate.load_hz if rate.load_hz and modulated else 0.0
                 indications.append(

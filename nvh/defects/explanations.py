@@ -21,7 +21,7 @@ import numpy as np
 from geartrain.bearings.rates import BearingRates, bearing_rates
 from nvh import thresholds as limits
 from nvh.dsp.arrays import Floats
-from nvh.dsp.families import Family, SeriesDepth
+from nvh.dsp.families import COUNTED_HARMONICS, Family, SeriesDepth
 from nvh.dsp.fixed_tones import MAINS_HZ, MAINS_TOLERANCE
 from nvh.expected import modulation_rates_hz, turning_rates_hz
 from nvh.order_spectrum import OrderSpectrum
@@ -107,7 +107,7 @@ class Explanations:
         return np.array(
             [
                 _sideband_odds(family, rate.load_hz, limits.MOST_FOR_SIDEBANDS[rate.fault])
-                if rate.load_hz and abs(math.log(family.hz / rate.hz)) < 0.25
+                if family.resolves(rate.load_hz) and abs(math.log(family.hz / rate.hz)) < 0.25
                 else 1.0
                 for rate in self.rates
             ]
@@ -127,6 +127,10 @@ class Explanations:
         normal = limits.SHARES["bearing"][0] * float(healthy)
         normal += sum(limits.SHARES[name][0] * value for name, value in densities.items())
         others = {name: limits.SHARES[name][1] * value for name, value in densities.items()}
+        if not self.rates:
+            # Every machine has bearings, described or not.
+            normal += limits.SHARES["bearing"][0] * _ANYWHERE
+            others["undescribed"] += limits.SHARES["bearing"][1] * _ANYWHERE
         # Little that turns strikes hard and evenly many times in a turn.
         others["rotation"] = limits.SHARES["rotation"][1] * float(rotation @ self._locked[3])
         others["fixed"] = self._fixed(family)
@@ -238,7 +242,11 @@ class Explanations:
             error = math.hypot(blur_hz, parent.spread_hz / 2) / family.hz
             total += float(_exact_density(family.hz, spacings_hz, error).sum())
         if lead > 1:
-            numbers = np.arange(1, max(int(family.hz / parent.hz) + 3, 5))[:, None, None]
+            last = max(int(family.hz / parent.hz) + 2, 4)
+            if parent.harmonics < COUNTED_HARMONICS - 2:
+                # Its harmonics have died away by then.
+                last = min(last, parent.harmonics + 2)
+            numbers = np.arange(1, last + 1)[:, None, None]
             steps = _SIDEBAND_STEPS[limits.SIDEBAND_DECAY ** np.abs(_SIDEBAND_STEPS) * lead >= 1]
             shifts_hz = np.outer(steps, spacings_hz)
             error_hz = numbers * math.hypot(parent.error_hz, parent.spread_hz / 2)

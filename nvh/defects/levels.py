@@ -168,6 +168,7 @@ def _indication(
         leading.component,
         fault,
         by_margin(rise_db - needed_db),
+        others={"conditions": limits.OTHER_CONDITIONS[orders.sensor]},
         hz=leading.hz,
         explains_hz=tuple(line.hz for line in own),
         reach_hz=3 * orders.spectrum.bin_hz,

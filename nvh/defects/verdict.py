@@ -43,7 +43,7 @@ class Suspect:
     def __init__(self, runs: dict[int, Indication], calibration: Calibration) -> None:
         severities = {run: one.severity(calibration) for run, one in runs.items()}
         chances = {run: one.probability(severities[run]) for run, one in runs.items()}
-        self._chances = chances
+        self.chances = chances
         order = sorted(runs, key=lambda run: -chances[run])
         self.best, self.tested = runs[order[0]], len(runs)
         self.component, self.fault = self.best.component, self.best.fault
@@ -58,16 +58,12 @@ class Suspect:
             most = statistics.median_low(every) + weights["margin_db"] * limits.REAL_CHANGE_DB / 2
             self.severity = min(statistics.fmean(every), most)
         else:
-            repeats, misses = max(len(self.shown) - 1, 0), len(runs) - max(len(self.shown), 1)
-            missed = min(max(misses - repeats / 2, 0), 2)
-            self.severity = severities[order[0]] - limits.FOR_A_MISS * missed
+            best = severities[order[0]]
+            agreed = min(statistics.median_high(severities.values()), best)
+            self.severity = max(
+                agreed, min(best - limits.FOR_A_MINORITY, limits.MOST_FOR_A_MINORITY)
+            )
         self.probability = self.best.probability(self.severity)
-        self.fit = statistics.fmean([one.fit for one in self.shown.values()] or [0.0])
-
-    @property
-    def support(self) -> int:
-        """The recordings that show it count double against those that could and do not."""
-        return 3 * len(self.shown) - self.tested
 
     @property
     def doubt(self) -> Doubt:
@@ -78,11 +74,11 @@ class Suspect:
     def explains(self, other: Suspect) -> bool:
         """Whether this fault accounts for most of the other's evidence."""
         covered = sum(
-            other._chances[run]
+            other.chances[run]
             for run, theirs in other.shown.items()
             if run in self.shown and self.shown[run].explains(theirs)
         )
-        return 2 * covered > sum(other._chances[run] for run in other.shown)
+        return 2 * covered > sum(other.chances[run] for run in other.shown)
 
 
 def judge(
@@ -161,23 +157,25 @@ def _one_for_each_line(left: list[Suspect]) -> list[tuple[Charge, Suspect]]:
                 and one.probability >= min(strongest.probability / 2, limits.FINDING)
             )
         ]
-        winner = max(claimants, key=lambda one: (one.support, one.fit))
+        likelihood = _likelihoods(claimants)
+        winner = max(claimants, key=likelihood.__getitem__)
         explained = [one for one in left if one is not winner and winner.explains(one)]
-        equals = [
-            one for one in explained if one.explains(winner) and one.support >= winner.support
-        ]
+        odds = {
+            one: math.exp(likelihood[one] - likelihood[winner])
+            for one in sorted(claimants, key=lambda one: -likelihood[one])
+            if one in explained
+        }
         rivals = [
             one
-            for one in sorted(equals, key=lambda one: -one.fit)
-            if one.component != winner.component and one.fit > winner.fit - limits.RULED_OUT
+            for one in odds
+            if one.component != winner.component and odds[one] > math.exp(-limits.RULED_OUT)
         ]
         # Another fault of a named part is not named, so its share is doubt.
-        named = sum(math.exp(one.fit - winner.fit) for one in (winner, *rivals))
-        unnamed = sum(math.exp(one.fit - winner.fit) for one in equals if one not in rivals)
+        named = 1 + sum(odds[one] for one in rivals)
         charge = Charge(
             winner.component,
             winner.fault,
-            min(winner.probability * named / (named + unnamed), limits.MOST_CONFIDENT),
+            min(winner.probability * named / (1 + sum(odds.values())), limits.MOST_CONFIDENT),
             tuple(winner.shown.values()),
             winner.tested,
             tuple(one.best for one in rivals),
@@ -186,6 +184,29 @@ def _one_for_each_line(left: list[Suspect]) -> list[tuple[Charge, Suspect]]:
         charges.append((charge, winner))
         left = [one for one in left if one not in (winner, strongest, *explained)]
     return charges
+
+
+def _likelihoods(claimants: Sequence[Suspect]) -> dict[Suspect, float]:
+    """As logarithms: how well each fits where it shows, less what it leaves unexplained elsewhere.
+
+    Its fit is a mean, since an error in a part's description is the same in every recording.
+    """
+    chances: dict[int, float] = defaultdict(float)
+    fits: dict[int, float] = defaultdict(lambda: -math.inf)
+    for one in claimants:
+        for run, indication in one.shown.items():
+            chances[run] = max(chances[run], one.chances[run])
+            fits[run] = max(fits[run], indication.fit)
+    most = max(chances.values())
+    return {
+        one: statistics.fmean(
+            [shown.fit - fits[run] for run, shown in one.shown.items()],
+            [chances[run] for run in one.shown],
+        )
+        - limits.UNEXPLAINED * sum(chances[run] / most for run in chances if run not in one.shown)
+        - min(one.tested - len(one.shown), limits.FOR_A_MINORITY)
+        for one in claimants
+    }
 
 
 def _beside_causes(

@@ -22,7 +22,7 @@ _WIDTHS = np.array([0.0, 0.004, 0.012])
 # A wider line must hold twice the power to be preferred, or two sharp ones would pass for it.
 _FOR_EACH_WIDTH = 0.75
 _HARMONIC_WEIGHTS = np.array([1.0, 1.0, 0.7, 0.5]) / 3.2
-_COUNTED_HARMONICS = 8
+COUNTED_HARMONICS = 8
 # In standard deviations of the noise: what a line must reach, and what is taken off its power.
 _VISIBLE = 3.5
 _DISCOUNT = 2.5
@@ -66,8 +66,14 @@ class Family:
     bin_hz: float
     spectrum: Floats
 
+    def resolves(self, spacing_hz: float) -> bool:
+        """Whether sidebands this near can be told from the line itself."""
+        return spacing_hz > 3 * self.bin_hz + 2 * self.spread_hz
+
     def sideband_ratio(self, spacing_hz: float) -> float:
         """The first sidebands' mean depth over that of their two lowest harmonics."""
+        if not self.resolves(spacing_hz):
+            return 0.0
         centres_hz = self.hz * np.array([1.0, 2.0])
         sides = self.depth_at(np.concatenate([centres_hz - spacing_hz, centres_hz + spacing_hz]))
         # The weaker side speaks: a line on one side alone is some other family's.
@@ -189,7 +195,7 @@ class _Lines:
     def centred(self, position: float, width: float, band: int) -> tuple[float, float]:
         """The position from all visible harmonics, and its standard error."""
         weight = total = 0.0
-        for n in range(1, _COUNTED_HARMONICS + 1):
+        for n in range(1, COUNTED_HARMONICS + 1):
             reach = max(1.2, width * n * position)
             power, noise = self._measure(np.array([n * position]), np.array([reach]))
             clarity = float(power[0, band] / noise[0, band])
@@ -229,7 +235,7 @@ class _Lines:
         spacings: list[float],
     ) -> Family:
         envelopes, bin_hz = self._envelopes, self._envelopes.bin_hz
-        _, every = self._harmonics(np.array([position]), np.array([width]), _COUNTED_HARMONICS)
+        _, every = self._harmonics(np.array([position]), np.array([width]), COUNTED_HARMONICS)
         clarity = every[0, :, band]
         low_hz, high_hz = envelopes.bands_hz[band].tolist()
         return Family(
@@ -259,7 +265,7 @@ class _Lines:
         claimed = _SMOOTH * np.maximum(beside[:-2], beside[2:])
         claimed[: len(_HARMONIC_WEIGHTS) // 2] = np.inf
         self._reduce(centres, reach, claimed, power)
-        low = slice(_COUNTED_HARMONICS)
+        low = slice(COUNTED_HARMONICS)
         steps = np.delete(np.arange(-_SIDEBANDS, _SIDEBANDS + 1), _SIDEBANDS)
         for spacing in spacings:
             sides = np.abs(np.add.outer(centres[low], steps * spacing)).ravel()

@@ -13,7 +13,7 @@ from nvh.defects.readings import Readings
 from nvh.defects.teeth import strike_rates_hz
 from nvh.dsp.arrays import Flags, Floats
 from nvh.dsp.tones import Tone
-from nvh.expected import Maker, on_series
+from nvh.expected import Maker, off_harmonic_hz, on_series
 from nvh.order_spectrum import OrderSpectrum
 from nvh.sources.electrical import Electrical, declared_maker, slipped_lines, undeclared_lines
 
@@ -210,6 +210,8 @@ def _series(readings: Readings, hz: Floats, reach_hz: Floats) -> Iterator[tuple[
         frayed_hz = np.minimum(reach_hz + _SKIRT_WIDTH / 4 * hz, rate_hz / 20)
         shifts_hz = {n * side_hz for side_hz in (0.0, *family.spacings_hz) for n in range(-2, 3)}
         sides = [on_series(hz + shift_hz, frayed_hz, rate_hz) for shift_hz in shifts_hz]
+        # Its first harmonics need no long series to vouch for them.
+        sides.append((off_harmonic_hz(hz, rate_hz) < frayed_hz) & (hz < 4.5 * rate_hz))
         label = f"{indication.fault.replace('_', ' ')} impacts"
         yield indication.component, label, np.any(sides, axis=0)
 

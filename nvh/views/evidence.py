@@ -38,6 +38,10 @@ DOUBTS: dict[Doubt, tuple[str, str]] = {
         "The baseline shows nearly as much.",
         "Record it again later, to see if it grows.",
     ),
+    "conditions": (
+        "Another load or another place of the sensor can raise a level as much.",
+        "Record both units again, under the same load and with the sensor in the same place.",
+    ),
     "speed": ("The speed is not certain.", "Record it again with a tacho."),
     "description": (
         "The recording does not fit its description.",

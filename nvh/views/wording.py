@@ -6,7 +6,9 @@ from collections import Counter
 from collections.abc import Sequence
 
 from geartrain.wording import listed
+from nvh.faults import FAULTS
 from nvh.results import Diagnosis, Finding, RecordingResult, Source
+from nvh.thresholds import FINDING, SPEED_SURE
 
 FAULT_NAMES = {
     "whine": "whine",
@@ -37,7 +39,7 @@ _NEARLY_AS_LOUD = 0.5
 
 def sureness(confidence: float) -> str:
     """The confidence as a word."""
-    if confidence < 0.5:
+    if confidence < FINDING:
         return "too weak to act on"
     return "strong" if confidence >= 0.9 else "good" if confidence >= 0.7 else "marginal"
 
@@ -91,15 +93,13 @@ def without_findings(diagnosis: Diagnosis) -> str:
 
 def doubted_recordings(diagnosis: Diagnosis) -> str:
     recordings = diagnosis.recordings
+    poor = [r for r in recordings if r.poor_fit and r.status == "analysed"]
     counts = {
         "did not fit the stated selection or speed": sum(
             r.status == "corrected" for r in recordings
         ),
-        "hardly matched this gearbox": sum(
-            r.poor_fit and r.status == "analysed" and r.speed_source != "nominal"
-            for r in recordings
-        ),
-        "showed no speed": sum(r.speed_source == "nominal" for r in recordings),
+        "hardly matched this gearbox": sum(map(_has_sure_speed, poor)),
+        "gave no sure speed": sum(not _has_sure_speed(r) for r in poor),
         "could not be used": sum(r.status == "unusable" for r in recordings),
     }
     if not any(counts.values()):
@@ -108,6 +108,10 @@ def doubted_recordings(diagnosis: Diagnosis) -> str:
         return f"The recording {max(counts, key=counts.__getitem__)}: see the warning first."
     said = listed([f"{count} {what}" for what, count in counts.items() if count])
     return f"Of {len(recordings)} recordings, {said}: see the warnings first."
+
+
+def _has_sure_speed(recording: RecordingResult) -> bool:
+    return recording.speed_confidence is None or recording.speed_confidence >= SPEED_SURE
 
 
 def _found(findings: Sequence[Finding]) -> str:
@@ -123,7 +127,12 @@ def _found(findings: Sequence[Finding]) -> str:
 def _loudest(diagnosis: Diagnosis) -> str:
     if not diagnosis.sources:
         return "No tone of the gearbox stands out of the noise."
-    louder = [(db, one) for one in diagnosis.unexplained if (db := one.excess_db or 0) > 0]
+    # Impacts at an unsteady rate make tones that no series accounts for.
+    struck = diagnosis.impacts or any(
+        FAULTS[f.fault].test == "envelope" for f in diagnosis.findings
+    )
+    foreign = [one for one in diagnosis.unexplained if one.kind == "switching" or not struck]
+    louder = [(db, one) for one in foreign if (db := one.excess_db or 0) > 0]
     if louder:
         most_db, top = max(louder, key=lambda entry: entry[0])
         # Two that round to the same level, as a pair of sidebands may, are named together.
