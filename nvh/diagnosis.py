@@ -14,7 +14,6 @@ from geartrain.kinematics import solve_usable
 from geartrain.wording import first_few
 from nvh import thresholds
 from nvh.defects.competition import Undescribed
-from nvh.defects.coverage import not_checked
 from nvh.defects.indication import Indication, weighted
 from nvh.defects.readings import Readings, campaign_indications
 from nvh.defects.verdict import Charge, judge, with_limits
@@ -25,6 +24,7 @@ from nvh.recordings.run import Run
 from nvh.results import Diagnosis, Impacts, RecordingResult
 from nvh.segments import Stretch, examine_take, group_channels
 from nvh.sources.campaign import attribute_campaign
+from nvh.views.coverage import not_checked
 from nvh.views.evidence import family_curve, finding_of
 
 _AS_NEAR = 0.01

@@ -16,19 +16,14 @@ from nvh.order_spectrum import OrderSpectrum
 from nvh.recordings.quality import signal_problems
 from nvh.recordings.run import Run
 from nvh.results import Candidate, Curve, RecordingResult
-from nvh.speed.alternatives import NEAR_NOMINAL
 from nvh.speed.measure import Speed, SpeedMeter
 from nvh.stretches import KnownSpeed
-from nvh.thresholds import LABEL_ERROR, LABEL_SLIP, SPEED_SURE
+from nvh.thresholds import SPEED_SURE
+from nvh.views.speed_notes import misfit, speed_notes
 
 SHORTEST_S = 0.5
 _FEWEST_STRIKES = 12
 _FEWEST_SAMPLES = 1024
-_LISTED_CANDIDATES = 4
-ANALYSED_ANYWAY = (
-    "It was analysed that way, and gives hints but no findings until its settings or the tooth "
-    "counts are corrected"
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,11 +80,11 @@ class Examiner:
             error.file = error.file or run.file
             raise
         if speed.source == "nominal" and speed.fit.silent:
-            return _unusable(result, run, *_misfit(speed, selection))
-        notes = (*(f"the signal {flaw.text}" for flaw in flaws), *_speed_notes(speed, selection))
-        heard = self._heard(run, speed)
+            return _unusable(result, run, *misfit(speed, selection))
+        notes = (*(f"the signal {flaw.text}" for flaw in flaws), *speed_notes(speed, selection))
+        heard = self._order_spectrum(run, speed)
         result = replace(
-            _with_speed(result, speed, corrected=_is_corrected(speed, selection)),
+            _with_speed(result, speed, corrected=speed.corrects(selection)),
             notes=(*result.notes, *notes),
             level_unit=heard.level_unit,
             weighted_unit=heard.weighted_unit,
@@ -126,7 +121,7 @@ class Examiner:
             solve_selection(self._gearbox, run.selection)
         return run.selection
 
-    def _heard(self, run: Run, speed: Speed) -> OrderSpectrum:
+    def _order_spectrum(self, run: Run, speed: Speed) -> OrderSpectrum:
         view, input_hz = speed.view, speed.fit.input_hz
         return OrderSpectrum(
             file=run.file,
@@ -157,51 +152,6 @@ def _problem_and_remedy(text: str) -> tuple[str, str]:
     return problem, capitalised(remedy) or "Check the channel, or record it again"
 
 
-def _misfit(speed: Speed, selection: str | None) -> tuple[str, str]:
-    tones = speed.view.tones
-    stated = f"{60 * speed.nominal_hz:.0f} rpm ± {100 * LABEL_ERROR:.0f} %" + _in_selection(
-        speed, selection
-    )
-    foreign = [tone for tone in tones.turning if tone not in tones.hum]
-    if not foreign:
-        return (
-            f"has no tone of this gearbox at {stated}: the machine seems to be stopped",
-            "Record it running, with the sensor near the housing",
-        )
-    loudest_hz = max(foreign, key=lambda tone: tone.power).hz
-    orders = {name: mesh.order for name, mesh in speed.motion.meshes.items() if mesh.order}
-    would_fit = [
-        f"meshes.{name} at {60 * loudest_hz / order:.0f} rpm" for name, order in orders.items()
-    ]
-    lead = f" Its strongest tone, {loudest_hz:.1f} Hz, would fit {' or '.join(would_fit[:3])}."
-    return (
-        f"does not fit this gearbox at {stated}: the machine was stopped, or ran otherwise."
-        + (lead if would_fit else ""),
-        "Check the speed, the selection, the tooth counts and the sample rate",
-    )
-
-
-def _in_selection(speed: Speed, selection: str | None) -> str:
-    return f" in selection {selection}" if selection and speed.has_selections else ""
-
-
-def _near_nominal(speed: Speed) -> bool:
-    return NEAR_NOMINAL[0] <= speed.fit.input_hz / speed.nominal_hz <= NEAR_NOMINAL[1]
-
-
-def _hardly_heard(speed: Speed) -> bool:
-    fit = speed.fit
-    lone_tone = bool(fit.silent) and len(fit.own_tones) < 2
-    return speed.source != "nominal" and (lone_tone or len(fit.silent) > len(fit.heard))
-
-
-def _is_corrected(speed: Speed, selection: str | None) -> bool:
-    """Recognising one selection where none was stated corrects nothing."""
-    if selection is None and len(speed.candidates) == 1:
-        return not _near_nominal(speed) and speed.source != "tacho"
-    return bool(speed.candidates)
-
-
 def _with_speed(result: RecordingResult, speed: Speed, *, corrected: bool) -> RecordingResult:
     track = speed.view.track
     slowest, fastest = track.relative_range
@@ -213,63 +163,11 @@ def _with_speed(result: RecordingResult, speed: Speed, *, corrected: bool) -> Re
         input_rpm=60 * speed.fit.input_hz,
         speed_source=speed.source,
         speed_confidence=speed.probability,
-        poor_fit=_hardly_heard(speed) or speed.probability < SPEED_SURE or bool(speed.fit.rival_hz),
+        poor_fit=speed.hardly_heard or speed.probability < SPEED_SURE or bool(speed.fit.rival_hz),
         drift_percent=100 * (fastest - slowest),
         would_fit=tuple(Candidate(fit.selection, 60 * fit.input_hz) for fit in speed.candidates),
         speed=Curve("Time (s)", "Input speed (rpm)", 0.0, float(track.time_s[1]), speed_rpm),
     )
-
-
-def _speed_notes(speed: Speed, selection: str | None) -> Iterator[str]:
-    fit, nominal_rpm = speed.fit, 60 * speed.nominal_hz
-    fitting = " or ".join(
-        f"{60 * one.input_hz:.0f} rpm{_in_selection(speed, one.selection)}"
-        for one in speed.candidates[:_LISTED_CANDIDATES]
-    )
-    if _is_corrected(speed, selection):
-        stated_rpm = 60 * speed.view.track.mean_hz if speed.pulses else nominal_rpm
-        stated = f"the {'tacho' if speed.pulses else 'stated'} speed of {stated_rpm:.0f} rpm"
-        opening = (
-            f"does not fit {stated}{_in_selection(speed, selection)}; it would fit"
-            if selection
-            else "has no stated selection and would fit"
-        )
-        yield f"{opening} {fitting}. {ANALYSED_ANYWAY}"
-    elif speed.candidates:
-        yield f"has no stated selection; it was recognised as {fitting}"
-    elif speed.source == "nominal":
-        yield (
-            f"shows no order to measure the speed by, so {nominal_rpm:.0f} rpm is assumed and "
-            "bearing rates are searched more widely. Was the machine running?"
-        )
-    elif not _near_nominal(speed):
-        yield (
-            f"does not fit the stated {nominal_rpm:.0f} rpm: the tacho gives "
-            f"{60 * fit.input_hz:.1f} rpm, which was used. Check rpm and pulses_per_rev"
-        )
-    elif abs(off := fit.input_hz / speed.nominal_hz - 1) > LABEL_SLIP:
-        yield (
-            f"runs at {60 * fit.input_hz:.0f} rpm, {abs(off):.0%} {'over' if off > 0 else 'under'} "
-            f"the stated {nominal_rpm:.0f} rpm. The measured speed was used"
-        )
-    if 0 < speed.probability < SPEED_SURE and not (fit.rival_hz or _hardly_heard(speed)):
-        yield (
-            f"probably runs at {60 * fit.input_hz:.0f} rpm, but few lines confirm that. A tacho "
-            "would settle it"
-        )
-    if fit.rival_hz and not speed.candidates:
-        yield (
-            f"fits {60 * fit.input_hz:.0f} rpm, but other tones fit {60 * fit.rival_hz:.0f} rpm "
-            "nearly as well. One set may be a fan's: check the speed, or record a tacho"
-        )
-    if _hardly_heard(speed):
-        heard = f"only {', '.join(sorted(fit.heard))} can" if fit.heard else "no mesh can"
-        yield f"{heard} be heard. Check the speed, the selection and the tooth counts"
-    if speed.pulses and (speed.pulses.doubled or speed.pulses.missing):
-        yield (
-            f"the tacho had {speed.pulses.doubled} doubled and {speed.pulses.missing} missing "
-            "pulses, which were repaired"
-        )
 
 
 def _not_observable(heard: OrderSpectrum) -> Iterator[str]:

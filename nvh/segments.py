@@ -10,17 +10,12 @@ import numpy as np
 
 from geartrain.errors import InputError
 from geartrain.gearbox import Gearbox
+from nvh import thresholds as limits
 from nvh.examine import Examined, Examiner
 from nvh.recordings.run import Run
 from nvh.runup import SpeedHistory, track_speed
 from nvh.stretches import KnownSpeed, blocks_s, cut, even_stretches
-from nvh.thresholds import LABEL_ERROR
 
-# A steady analysis that needed this much drift was probably chasing a sweep.
-_STEADY_DRIFT_PERCENT = 5.0
-_UNSTATED_RANGE = (0.15, 4.0)
-_LEAST_SWEEP = 1.06
-_WIDE_SWEEP = 1.5
 _SAME_SPEED = 0.002
 _HELD = 0.8
 _LEAST_LOCKED = 0.5
@@ -100,7 +95,7 @@ def _middle_rpm(run: Run) -> float | None:
 def _is_steady(examined: Examined) -> bool:
     result = examined.result
     fits = result.status == "analysed" and not result.poor_fit
-    return fits and (result.drift_percent or 0) < _STEADY_DRIFT_PERCENT
+    return fits and (result.drift_percent or 0) < limits.STEADY_DRIFT_PERCENT
 
 
 def _steady(examiner: Examiner, runs: Sequence[Run]) -> Stretch:
@@ -127,7 +122,9 @@ def _history(gearbox: Gearbox, runs: Sequence[Run], *, declared: bool) -> SpeedH
     histories = []
     for run in runs[:1] if runs[0].tacho or runs[0].speed else runs:
         if not declared:
-            low_rpm, high_rpm = np.multiply(_UNSTATED_RANGE, gearbox.nominal_rpm(run.rpm)).tolist()
+            low_rpm, high_rpm = np.multiply(
+                limits.UNSTATED_RANGE, gearbox.nominal_rpm(run.rpm)
+            ).tolist()
             run = replace(run, rpm_range=(low_rpm, high_rpm))
         try:
             histories.append(track_speed(gearbox, run))
@@ -158,9 +155,9 @@ def _is_a_sweep(history: SpeedHistory, stated_rpm: float) -> bool:
     speeds = np.log(history.input_rpm[history.locked])
     lowest, highest = np.percentile(speeds, [5, 95])
     largest_gap = np.diff(np.sort(speeds)).max()
-    reach = math.log(1 + LABEL_ERROR)
+    reach = math.log(1 + limits.LABEL_ERROR)
     passes_stated = lowest - reach < math.log(stated_rpm) < highest + reach
-    least = _LEAST_SWEEP if passes_stated else _WIDE_SWEEP
+    least = limits.LEAST_SWEEP if passes_stated else limits.WIDE_SWEEP
     return bool(highest - lowest > math.log(least) and largest_gap < (highest - lowest) / 3)
 
 

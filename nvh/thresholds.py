@@ -1,4 +1,4 @@
-"""Every number by which the diagnosis decides whether a part is faulty.
+"""The numbers by which the diagnosis decides on a speed, a source or a fault.
 
 `CALIBRATION` is fitted, by `python -m benchmarks.real_recordings --fit`. All else is engineering
 judgement with its reason beside it, and no value comes from a standard. Window lengths and the
@@ -54,6 +54,37 @@ SPEED_FROM_POOR_FIT = 0.7
 SPEED_ERROR = 3e-4
 # Orders meet other resonances at another speed, so a baseline must have run at about the same.
 BASELINE_SPEED = 0.05
+# A tacho and the sound give the same speed if they are this near.
+TACHO_AGREES = 0.005
+# A track can be fitted to noise, so it must raise the log of the odds by this much.
+FOR_A_TRACK = 1.5
+# Where the stated speed does not fit, these multiples of it are tried. Another speed or selection
+# must score this much better, and is as good as the best from this share of its score.
+ANY_SPEED = (0.1, 10.0)
+CLEARLY_BETTER_FIT = 1.4
+EQUALLY_GOOD_FIT = 0.9
+# A steady analysis that needed this much drift was probably chasing a sweep.
+STEADY_DRIFT_PERCENT = 5.0
+# A sweep that nobody declared is looked for between these multiples of the stated speed. It must
+# span the first ratio if it passes that speed, and otherwise the second.
+UNSTATED_RANGE = (0.15, 4.0)
+LEAST_SWEEP = 1.06
+WIDE_SWEEP = 1.5
+
+# --- Sources of tones
+
+# A fourth harmonic can pass for a first; a sideband or an unloaded mesh hardly.
+LEAST_RIVAL_STRENGTH = 0.06
+# A line's power moves by about this factor (8 dB) from one selection to another.
+LEVEL_SCATTER = 6.0
+# A rival keeps this share of its part in a disputed tone, and is listed if it disputes the second.
+LEFT_TO_A_RIVAL = 0.1
+CONTESTED = 0.5
+# Doubt about a part with a smaller share than this is not worth another recording.
+WORTH_SETTLING = 0.15
+# A strong tone stands 15 dB over the noise, and is within 40 dB of the loudest.
+STRONG_PROMINENCE = 30.0
+STRONG_SHARE = 1e-4
 
 # --- Explanations of an envelope family
 

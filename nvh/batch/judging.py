@@ -15,8 +15,8 @@ _FAULTS = {0: "whine", 1: "unbalance", 2: "misalignment"}
 _ENOUGH_GOOD_UNITS = 5
 # A defect's signs belong to the design, or to the bench, if this share of good units has them.
 _USUAL_SHARE = 0.2
-# In the odds of a finding's confidence, this is evidence 6 dB stronger.
-_CLEARLY_WORSE = math.exp(6 / 4)
+# A multiple of the odds of a finding's confidence.
+_CLEARLY_WORSE = 4.5
 _IMPLAUSIBLY_QUIET_DB = 15.0
 _APART_DB = 6.0
 

@@ -67,9 +67,9 @@ def do_job(job: Job) -> Measurement:
 def measure_runs(gearbox: Gearbox, runs: Iterable[Run]) -> Measurement:
     """Diagnose the runs of one unit together, and keep the few numbers that judging needs."""
     from nvh.batch.levels import part_levels
-    from nvh.defects.coverage import NEEDS_BASELINE
     from nvh.diagnosis import diagnose
-    from nvh.examine import ANALYSED_ANYWAY
+    from nvh.views.coverage import NEEDS_BASELINE
+    from nvh.views.speed_notes import ANALYSED_ANYWAY
 
     diagnosis = diagnose(gearbox, (replace(run, baseline=False) for run in runs))
     rivals = {source.component: source.rivals for source in diagnosis.sources}

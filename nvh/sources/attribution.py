@@ -12,6 +12,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from geartrain.lines import MOTOR_KINDS
+from nvh import thresholds as limits
 from nvh.expected import Maker
 from nvh.next_measurement import Dispute, LineName
 from nvh.order_spectrum import OrderSpectrum
@@ -20,11 +21,6 @@ from nvh.sources.claims import Claim
 _ROUNDS = 25
 _LEARNT_HARMONICS = 6
 _TYPICAL_HARMONICS = 3
-# A fourth harmonic can pass for a first; a sideband or an unloaded mesh hardly.
-_LEAST_RIVAL_PLAUSIBILITY = 0.06
-# A line's level moves by about this factor (8 dB) from one selection to another.
-_LEVEL_SCATTER = 6.0
-_LEFT_TO_A_RIVAL = 0.1
 _KINDS = {"meshes": "mesh", "shafts": "shaft", "sources": "source"}
 
 _Line = tuple[str, str, int]
@@ -61,8 +57,8 @@ def _shares(
     rivals = {one: tuple(m for m in parts if _contests(m, one, claim, sounded)) for one in parts}
     leader = max(parts, key=lambda maker: round(parts[maker], 6))
     for rival in rivals[leader]:
-        parts[leader] += (1 - _LEFT_TO_A_RIVAL) * parts[rival]
-        parts[rival] *= _LEFT_TO_A_RIVAL
+        parts[leader] += (1 - limits.LEFT_TO_A_RIVAL) * parts[rival]
+        parts[rival] *= limits.LEFT_TO_A_RIVAL
     return [Share(claim, one, part * claim.tone.power, rivals[one]) for one, part in parts.items()]
 
 
@@ -148,11 +144,11 @@ def _contests(
     rival: Maker, maker: Maker, claim: Claim, runs: Sequence[Mapping[_Line, _Sounded]]
 ) -> bool:
     """True unless some recording has the line as loud without the rival, or the rival faint."""
-    if rival is maker or rival.plausibility < _LEAST_RIVAL_PLAUSIBILITY * maker.plausibility:
+    if rival is maker or rival.plausibility < limits.LEAST_RIVAL_STRENGTH * maker.plausibility:
         return False
     if maker.sideband or rival.sideband:
         return True
-    enough = claim.tone.power / _LEVEL_SCATTER
+    enough = claim.tone.power / limits.LEVEL_SCATTER
     for run in runs:
         mine, theirs = run.get(_line(maker)), run.get(_line(rival))
         if mine and mine.power >= enough and _alone(mine, rival):

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+from nvh import thresholds as limits
 from nvh.dsp.arrays import decibels
 from nvh.dsp.fixed_tones import MAINS_HARMONICS, MAINS_HZ, MAINS_TOLERANCE
 from nvh.next_measurement import Dispute
@@ -14,14 +15,8 @@ from nvh.results import HeardTone, Source, Unexplained
 from nvh.sources.attribution import Share, dispute
 from nvh.sources.claims import Claim
 
-_CONTESTED = 0.5
-# Doubt about a part with a smaller share than this is not worth another recording.
-_WORTH_SETTLING = 0.15
 _LISTED_TONES = 40
 _LISTED_UNEXPLAINED = 20
-# A strong tone stands 15 dB over the noise, and is within 40 dB of the loudest.
-_STRONG_PROMINENCE = 30.0
-_STRONG_SHARE = 1e-4
 
 
 def part_powers(heard: OrderSpectrum, shares: Sequence[Share]) -> dict[str, float]:
@@ -55,10 +50,10 @@ def rank_sources(
                 contested[rival.component] += power / totals[part]
                 loudest.setdefault(rival.component, dispute(share.maker, rival, fraction))
         rivals = sorted(
-            (rival for rival in contested if contested[rival] >= _CONTESTED),
+            (rival for rival in contested if contested[rival] >= limits.CONTESTED),
             key=lambda rival: -totals[rival],
         )
-        if fraction >= _WORTH_SETTLING or not sources:
+        if fraction >= limits.WORTH_SETTLING or not sources:
             disputes += [loudest[rival] for rival in rivals]
         level_db = runs[0][0].level_db(totals[part])
         strongest_hz = shares_of_part[0][1].claim.tone.hz
@@ -92,8 +87,8 @@ def unexplained_tones(runs: Sequence[tuple[OrderSpectrum, Sequence[Claim]]]) -> 
             (heard, claim)
             for claim in claims
             if not claim.makers
-            and claim.tone.prominence > _STRONG_PROMINENCE
-            and claim.tone.power > _STRONG_SHARE * loudest
+            and claim.tone.prominence > limits.STRONG_PROMINENCE
+            and claim.tone.power > limits.STRONG_SHARE * loudest
         ]
     owned = max(
         (

@@ -4,15 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
+from nvh import thresholds as limits
 from nvh.speed.fit import Fit, ToneTable
 from nvh.speed.template import Marker
-from nvh.thresholds import LABEL_ERROR
 
 # A little more than is promised, so that its very edge is safe.
-NEAR_NOMINAL = (0.995 - LABEL_ERROR, 1.005 + LABEL_ERROR)
-_ANY_SPEED = (0.1, 10.0)
-_CLEARLY_BETTER = 1.4
-_EQUALLY_GOOD = 0.9
+NEAR_NOMINAL = (0.995 - limits.LABEL_ERROR, 1.005 + limits.LABEL_ERROR)
 
 
 def is_credible(fit: Fit) -> bool:
@@ -43,7 +40,7 @@ def better_fits(
     for names in ([stated.selection], [name for name in markers if stated.silent]):
         leader = best[0] if best else stated
         anywhere = [
-            table.best_fit(name, markers[name], near_hz=nominal_hz, within=_ANY_SPEED)
+            table.best_fit(name, markers[name], near_hz=nominal_hz, within=limits.ANY_SPEED)
             for name in names
         ]
         best = _leaders([fit for fit in anywhere if _other_speed_wins(fit, leader)]) or best
@@ -60,7 +57,8 @@ def _leaders(fits: Sequence[Fit]) -> list[Fit]:
     return [
         fit
         for fit in ranked
-        if fit.score >= _EQUALLY_GOOD * ranked[0].score and fit.base_tones >= ranked[0].base_tones
+        if fit.score >= limits.EQUALLY_GOOD_FIT * ranked[0].score
+        and fit.base_tones >= ranked[0].base_tones
     ]
 
 
@@ -72,7 +70,7 @@ def _other_selection_wins(other: Fit, stated: Fit) -> bool:
         convincing
         and other.score > stated.score
         and len(other.silent) < len(stated.silent)
-        and (not lost_tones or other.score > _CLEARLY_BETTER * stated.score)
+        and (not lost_tones or other.score > limits.CLEARLY_BETTER_FIT * stated.score)
     )
 
 
@@ -87,8 +85,8 @@ def _other_speed_wins(other: Fit, leader: Fit) -> bool:
     if len(new_tones) < 2:
         return False
     if leader.silent or not leader.base_tones:
-        return other.score > _CLEARLY_BETTER * leader.score
+        return other.score > limits.CLEARLY_BETTER_FIT * leader.score
     if other.all_tones >= leader.base_tones and other.base_power > leader.base_power:
         # The first lines that were matched are overtones of stronger ones.
         return other.score > leader.score
-    return other.score > _CLEARLY_BETTER**2 * leader.score
+    return other.score > limits.CLEARLY_BETTER_FIT**2 * leader.score

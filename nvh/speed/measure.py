@@ -27,12 +27,9 @@ from nvh.speed.view import AngleView, Viewer
 from nvh.stretches import KnownSpeed
 from nvh.tacho import TachoPulses, read_tacho
 
-# A track can be fitted to noise, so it must raise the log of the odds by this much.
-_FOR_A_TRACK = 1.5
 _PIECE_S = 6.0
 _ABOUT_AS_GOOD = 0.9
 _SPARSE_PULSES_HZ = 15.0
-_TACHO_AGREES = 0.005
 _SWEEP = 1.04
 
 
@@ -57,6 +54,22 @@ class Speed(Identity):
     pulses: TachoPulses | None = None
     probability: float = 1.0
     error: float = limits.SPEED_ERROR
+
+    @property
+    def near_nominal(self) -> bool:
+        return NEAR_NOMINAL[0] <= self.fit.input_hz / self.nominal_hz <= NEAR_NOMINAL[1]
+
+    @property
+    def hardly_heard(self) -> bool:
+        """Whether it rests on a lone tone, or most parts that should sound do not."""
+        most_silent = len(self.fit.silent) > len(self.fit.heard)
+        return self.source != "nominal" and (_has_lone_tone(self.fit) or most_silent)
+
+    def corrects(self, selection: str | None) -> bool:
+        """Whether it contradicts what was stated. Recognising an unstated selection does not."""
+        if selection is None and len(self.candidates) == 1:
+            return not self.near_nominal and self.source != "tacho"
+        return bool(self.candidates)
 
 
 class _Markers(Mapping[str, list[Marker]]):
@@ -96,7 +109,7 @@ class SpeedMeter:
             found = self._identify(viewer.along(track), selection, nominal_hz, track.mean_hz)
             if pulses.rate_hz < _SPARSE_PULSES_HZ and not found.candidates:
                 found = self._between_pulses(viewer, found, markers, selection)
-            agrees = abs(found.fit.input_hz / track.mean_hz - 1) < _TACHO_AGREES
+            agrees = abs(found.fit.input_hz / track.mean_hz - 1) < limits.TACHO_AGREES
             source = "tacho" if agrees else "orders"
         elif not any(marker.part for marker in markers):
             return self._by_shafts(viewer, selection or next(iter(self._motions)), nominal_hz)
@@ -138,7 +151,9 @@ class SpeedMeter:
         followed = self._follow(viewer, markers, found.hz)
         if followed.samples is not view.samples:
             tracked = self._weigh(followed, viewer.sample_rate_hz, motion, nominal_hz)
-            sharper = tracked.evidence > max(found.evidence, 2 * _FOR_A_TRACK) + _FOR_A_TRACK
+            sharper = (
+                tracked.evidence > max(found.evidence, 2 * limits.FOR_A_TRACK) + limits.FOR_A_TRACK
+            )
             if sharper and tracked.impacts >= _ABOUT_AS_GOOD * found.impacts:
                 view, found = followed, tracked
         if found.probability < limits.SPEED_USABLE:
@@ -185,7 +200,7 @@ class SpeedMeter:
             tacho_hz=track.mean_hz,
         )
         markers = speed_markers(self._gearbox, motion)
-        within = (1 - _TACHO_AGREES, 1 + _TACHO_AGREES)
+        within = (1 - limits.TACHO_AGREES, 1 + limits.TACHO_AGREES)
         fit = view.table.best_fit(selection, markers, near_hz=track.mean_hz, within=within)
         speed = Speed(view, motion, fit, (), known.source, nominal_hz, len(self._motions) > 1)
         return replace(speed, probability=known.probability, error=known.error)
@@ -196,7 +211,7 @@ class SpeedMeter:
         """A few pulses a second miss drift that the orders can follow."""
         tacho_hz = by_tacho.fit.input_hz
         heard = self._identify(self._follow(viewer, markers, tacho_hz), selection, tacho_hz)
-        agrees = abs(heard.fit.input_hz / tacho_hz - 1) < _TACHO_AGREES
+        agrees = abs(heard.fit.input_hz / tacho_hz - 1) < limits.TACHO_AGREES
         return heard if agrees and heard.fit.score > by_tacho.fit.score else by_tacho
 
     def _identify(
@@ -315,4 +330,8 @@ def _is_far(fit: Fit, nominal_hz: float) -> bool:
 
 
 def _is_poor(fit: Fit) -> bool:
-    return bool(fit.rival_hz) or (bool(fit.silent) and len(fit.own_tones) < 2)
+    return bool(fit.rival_hz) or _has_lone_tone(fit)
+
+
+def _has_lone_tone(fit: Fit) -> bool:
+    return bool(fit.silent) and len(fit.own_tones) < 2
