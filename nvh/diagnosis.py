@@ -51,6 +51,13 @@ def diagnose(gearbox: Gearbox, runs: Iterable[Run], *, limit_db: float | None = 
     """
     if limit_db is not None and not math.isfinite(limit_db):
         raise InputError(f"{limit_db} is not a level", place="limit_db", remedy="Give a number")
+    return diagnose_down_to(thresholds.HINT, gearbox, runs, limit_db)
+
+
+def diagnose_down_to(
+    least: float, gearbox: Gearbox, runs: Iterable[Run], limit_db: float | None = None
+) -> Diagnosis:
+    """With hints from this confidence up."""
     motions, _ = solve_usable(gearbox)
     found = weigh(examine(gearbox, runs))
     takes, baselines = found.takes, found.baselines
@@ -65,7 +72,7 @@ def diagnose(gearbox: Gearbox, runs: Iterable[Run], *, limit_db: float | None = 
     examined = list(weights)
     campaign = attribute_campaign(weights, limit_db=limit_db)
     recordings = _recordings(takes, dict(zip(examined, campaign.recordings, strict=True)))
-    charges = with_limits(judge(gearbox, found.indications), campaign.over_limit)
+    charges = with_limits(judge(gearbox, found.indications, least=least), campaign.over_limit)
     upheld = [charge for charge in charges if charge.confidence >= thresholds.FINDING]
     tests = list(baselines)
     return Diagnosis(
@@ -98,6 +105,7 @@ def diagnose(gearbox: Gearbox, runs: Iterable[Run], *, limit_db: float | None = 
             )
         ),
         impacts=_impacts(found.undescribed, charges),
+        checked=tuple(dict.fromkeys(one.component for run in found.indications for one in run)),
     )
 
 
@@ -145,20 +153,23 @@ def _disputes(upheld: Sequence[Charge]) -> Iterator[Dispute]:
 
 
 def _impacts(undescribed: Sequence[Undescribed], charges: Sequence[Charge]) -> tuple[Impacts, ...]:
-    """Defects in all likelihood, of parts that the gearbox file lacks. Each order is given once."""
+    """Hard impacts that no finding or hint accounts for. Each order is given once."""
     found: list[Impacts] = []
     named_hz = {one.hz for charge in charges for one in charge.shown}
-    for one in sorted(undescribed, key=lambda one: -one.family.depth):
+    deep, harmonics = thresholds.HARD_KNOCK
+    # Any damaged bearing makes its shaft seem to knock.
+    unnamed = all(charge.confidence < thresholds.FINDING for charge in charges)
+    for one in sorted(undescribed, key=lambda one: (one.once_a_turn, -one.family.depth)):
+        family = one.family
         severity = weighted(one.features, thresholds.CALIBRATION["envelope"])
-        sure = min(
-            1 / (1 + one.normal * math.exp(-severity) + one.others), thresholds.MOST_CONFIDENT
-        )
-        known = one.family.hz in named_hz or any(abs(one.order / o.order - 1) < 0.02 for o in found)
+        sure = 1 / (1 + one.normal * math.exp(-severity) + one.others)
+        if one.once_a_turn and unnamed and not found:
+            sure = thresholds.FINDING * (family.depth > deep and family.harmonics >= harmonics)
+        known = family.hz in named_hz or any(abs(one.order / o.order - 1) < 0.02 for o in found)
         if sure >= thresholds.FINDING and not known:
-            family = one.family
-            found.append(
-                Impacts(one.file, family.hz, one.order, family.depth, sure, family_curve(family))
-            )
+            place = one.file, family.hz, one.order, family.depth
+            sure = min(sure, thresholds.MOST_CONFIDENT)
+            found.append(Impacts(*place, sure, one.once_a_turn, family_curve(family)))
     return tuple(found[:_MOST_IMPACTS])
 
 

@@ -69,13 +69,17 @@ class Finding:
 
 @dataclass(frozen=True)
 class Impacts:
-    """Hard, regular impacts at a rate that no described part has. `order` is per input turn."""
+    """Hard, regular impacts that no finding accounts for. `order` is per input turn.
+
+    Unless they come `once_a_turn` of a shaft, no described part has their rate.
+    """
 
     file: str
     hz: float
     order: float
     depth: float
     confidence: float
+    once_a_turn: bool
     curve: Curve | None = None
 
 
@@ -170,7 +174,8 @@ class RecordingResult:
 
 @dataclass(frozen=True)
 class Diagnosis:
-    """`level_unit` is that of the sources. `not_checked` says what could not be looked for."""
+    """`level_unit` is that of the sources. The parts that were `checked` for some fault are
+    listed, and `not_checked` says what could not be looked for."""
 
     gearbox: str
     recordings: tuple[RecordingResult, ...]
@@ -183,3 +188,4 @@ class Diagnosis:
     not_checked: tuple[str, ...]
     warnings: tuple[str, ...]
     impacts: tuple[Impacts, ...] = ()
+    checked: tuple[str, ...] | None = None

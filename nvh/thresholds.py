@@ -48,6 +48,8 @@ SPEED_USABLE = 0.5
 SPEED_SURE = 0.8
 # The probability that a stated speed, which nothing confirms, is right within 1 %.
 SPEED_FROM_LABEL = 0.25
+# The probability that it is even within 10 %, where no line of the machine was found there.
+LABEL_IN_RANGE = 0.6
 # The probability of a speed that a lone tone gives, or that other tones contradict.
 SPEED_FROM_POOR_FIT = 0.7
 # The relative error of a speed from mesh tones or a tacho.
@@ -129,6 +131,8 @@ IN_A_SERIES = 10.0
 SIDEBAND_SHARE = 0.2
 # Random slip widens harmonic n to this share of the rate, times n².
 JITTER_WIDTH = 0.001
+# No healthy machine is thought to knock once a turn with this depth, and so many harmonics.
+HARD_KNOCK = (0.8, 6)
 # Each step from a line to its next sideband leaves at most this share of its depth.
 SIDEBAND_DECAY = 0.85
 # A family is unrelated to another under this weight, ten times that of any frequency by chance.
@@ -146,6 +150,10 @@ MOTOR_SLIP = 0.05
 
 # Twice the amplitude, the usual mark of a real change in condition monitoring.
 REAL_CHANGE_DB = 6.0
+# The odds, at most, that hard impacts which the baseline has too are normal. It may be damaged.
+AS_IN_THE_BASELINE = 3.0
+# The log of the odds for a level that has risen greatly, but in too few of the recordings.
+LONE_RISE = -1.0
 # A line counts from this multiple of the noise, and scatters by noise alone up to the second.
 CLEAR_OF_NOISE = 6.0
 WELL_MEASURED = 10.0

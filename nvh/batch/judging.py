@@ -8,8 +8,9 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from nvh.batch.learning import Limits
-from nvh.batch.records import Defect, Entry, Level, Measurement, Plan, Take
+from nvh.batch.records import FAINT, Defect, Entry, Level, Measurement, Plan, Take
 from nvh.batch.results import Batch, Cause, Limit, Reading, UnitResult, Verdict
+from nvh.faults import FAULTS
 
 _FAULTS = {0: "whine", 1: "unbalance", 2: "misalignment"}
 _ENOUGH_GOOD_UNITS = 5
@@ -17,6 +18,8 @@ _ENOUGH_GOOD_UNITS = 5
 _USUAL_SHARE = 0.2
 # A multiple of the odds of a finding's confidence.
 _CLEARLY_WORSE = 4.5
+# The odds of a bearing fault grow with about the fourth power of its depth.
+_TWICE_AS_DEEP = 20.0
 _IMPLAUSIBLY_QUIET_DB = 15.0
 _APART_DB = 6.0
 
@@ -52,6 +55,7 @@ class _Judge:
             for key, confidence in strongest.items():
                 shown[key].append(confidence)
         self._usual = {k: max(c) for k, c in shown.items() if len(c) >= _USUAL_SHARE * len(good)}
+        self._most_in_good = {key: max(c) for key, c in shown.items()} if good else None
         self._in_good = Counter(
             (d.component, d.fault) for one in good for d in one.defects if d.confidence >= 0.5
         )
@@ -82,7 +86,13 @@ class _Judge:
         return UnitResult(entry, verdict, causes, tuple(readings), tuple(problems), tuple(notes))
 
     def _is_unusual(self, defect: Defect) -> bool:
-        usual = self._usual.get((defect.component, defect.fault), 0.0)
+        key = defect.component, defect.fault
+        if self._most_in_good is not None and FAULTS[defect.fault].test == "envelope":
+            # The good units are its baseline, against which a fainter bearing fault shows.
+            most = self._most_in_good.get(key, FAINT)
+            if _odds(defect.confidence) > _TWICE_AS_DEEP * _odds(most):
+                return True
+        usual = self._usual.get(key, 0.0)
         return defect.confidence >= 0.5 and _odds(defect.confidence) > _CLEARLY_WORSE * _odds(usual)
 
     def _over(self, take: Take, level: Level, limit: Limit) -> tuple[float, Cause] | None:

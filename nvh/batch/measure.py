@@ -14,7 +14,7 @@ from geartrain.errors import QuietgearError
 from geartrain.gearbox import Gearbox
 from geartrain.gearbox_file import gearbox_from_dict, gearbox_to_dict
 from geartrain.kinematics import solve_selection
-from nvh.batch.records import FORMAT, Defect, Measurement, Take
+from nvh.batch.records import FAINT, FORMAT, Defect, Measurement, Take
 from nvh.batch.sheet import Unit
 from nvh.recordings import Run, RunSettings, expand_channels, load_run
 
@@ -67,11 +67,11 @@ def do_job(job: Job) -> Measurement:
 def measure_runs(gearbox: Gearbox, runs: Iterable[Run]) -> Measurement:
     """Diagnose the runs of one unit together, and keep the few numbers that judging needs."""
     from nvh.batch.levels import part_levels
-    from nvh.diagnosis import diagnose
+    from nvh.diagnosis import diagnose_down_to
     from nvh.views.coverage import NEEDS_BASELINE
     from nvh.views.speed_notes import ANALYSED_ANYWAY
 
-    diagnosis = diagnose(gearbox, (replace(run, baseline=False) for run in runs))
+    diagnosis = diagnose_down_to(FAINT, gearbox, (replace(run, baseline=False) for run in runs))
     rivals = {source.component: source.rivals for source in diagnosis.sources}
     takes, problems = [], []
     notes: list[str] = []

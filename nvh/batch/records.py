@@ -8,6 +8,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 FORMAT = 1
+# Hints are kept from this confidence up, to learn what good units show.
+FAINT = 0.01
 
 
 @dataclass(frozen=True, slots=True)

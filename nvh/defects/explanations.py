@@ -238,7 +238,7 @@ class Explanations:
         spacings_hz = np.array(self._spacings[parent] or [0.0])
         blur_hz = family.error_hz + family.spread_hz / 2
         total = 0.0
-        if parent.hz > 2 * family.hz and not self._is_rotation(parent):
+        if parent.hz > 2 * family.hz and not self.is_rotation(parent):
             error = math.hypot(blur_hz, parent.spread_hz / 2) / family.hz
             total += float(_exact_density(family.hz, spacings_hz, error).sum())
         if lead > 1:
@@ -250,7 +250,7 @@ class Explanations:
             steps = _SIDEBAND_STEPS[limits.SIDEBAND_DECAY ** np.abs(_SIDEBAND_STEPS) * lead >= 1]
             shifts_hz = np.outer(steps, spacings_hz)
             error_hz = numbers * math.hypot(parent.error_hz, parent.spread_hz / 2)
-            if not self._is_rotation(parent):
+            if not self.is_rotation(parent):
                 error_hz = error_hz + limits.JITTER_WIDTH * parent.hz * numbers**2
             error_hz = np.hypot(error_hz + np.abs(shifts_hz) * self._orders.speed_error, blur_hz)
             lines = _exact_density(
@@ -259,7 +259,8 @@ class Explanations:
             total += limits.SIDEBAND_SHARE * float(lines.sum()) / len(steps)
         return total
 
-    def _is_rotation(self, family: Family) -> bool:
+    def is_rotation(self, family: Family) -> bool:
+        """Whether it comes once in each turn of anything."""
         return any(
             abs(family.hz - hz) < 3 * (family.error_hz + error * hz) + family.spread_hz
             for hz, error in self._turning
@@ -272,7 +273,7 @@ class Explanations:
             for hz, _ in self._turning
             if hz < family.hz / 2 and family.sideband_ratio(hz) > limits.MODULATED
         ]
-        return turning_hz if self._is_rotation(family) else [*turning_hz, *family.spacings_hz]
+        return turning_hz if self.is_rotation(family) else [*turning_hz, *family.spacings_hz]
 
 
 def _bearing_rates(

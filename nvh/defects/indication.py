@@ -24,7 +24,8 @@ class Indication:
     looks. Among faults that rest on one line, `fit` (a log-likelihood) decides. The fault would
     also account for `explains_hz`, all within `reach_hz`. `line` names its expected line as (kind,
     harmonic), to find a selection that moves it. A view puts `measurement` into words.
-    `modulators_hz` are the rates at which its impacts come and go, which would seem to knock.
+    `modulators_hz` are the rates at which its impacts come and go, which would seem to knock,
+    and `band_hz` is where they ring.
     """
 
     component: str
@@ -39,6 +40,7 @@ class Indication:
     line: tuple[str, int] = ("", 1)
     measurement: object = None
     modulators_hz: tuple[float, ...] = ()
+    band_hz: tuple[float, float] = (0.0, 0.0)
     place: str = ""
 
     @property

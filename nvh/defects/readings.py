@@ -22,7 +22,7 @@ from nvh.dsp.whitening import harmonic_trains, whitened_pieces
 from nvh.expected import bearing_strikes_hz, on_series, turning_rates_hz
 from nvh.order_spectrum import OrderSpectrum
 from nvh.speed.view import AngleView
-from nvh.thresholds import FINDING, SPEED_FROM_LABEL
+from nvh.thresholds import FINDING, LABEL_IN_RANGE, SPEED_FROM_LABEL
 
 # Slip blurs a bearing's lines, so longer pieces gain nothing; averaging several does.
 _PIECE_S = 6.0
@@ -108,6 +108,9 @@ def campaign_indications(
         # These tests look at exact orders, so they are no surer than the speeds.
         sure = min(one.heard.speed_probability for one in (run, *known))
         sure = max(sure, SPEED_FROM_LABEL)
+        # A bearing's rate is searched more widely then, but a label can be far out altogether.
+        in_range = 1 - (1 - run.heard.speed_probability) * (1 - LABEL_IN_RANGE)
+        bearings = [one.doubted("speed", in_range) for one in bearings]
         indications.append([*bearings, *(one.doubted("speed", sure) for one in locked)])
         undescribed += strays
     return indications, undescribed

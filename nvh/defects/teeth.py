@@ -211,6 +211,7 @@ def _indication(
         # The sidebands order the gears of one shaft, but are too uncertain to clear either.
         fit=decibels(1 + reading.family.over_noise) / 30 if reading.family else 0.0,
         line=("tooth_damage", 1),
+        band_hz=reading.knock.band_hz,
         measurement=ToothDamage(orders, reading, before, knock_db < min(family_db, 0)),
     )
 

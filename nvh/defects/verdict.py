@@ -56,7 +56,8 @@ class Suspect:
             least = weighted({"margin_db": -LARGEST_MARGIN_DB}, weights)
             every = [max(severity, least) for severity in severities.values()]
             most = statistics.median_low(every) + weights["margin_db"] * limits.REAL_CHANGE_DB / 2
-            self.severity = min(statistics.fmean(every), most)
+            lone = min(max(every) - weights["margin_db"] * limits.REAL_CHANGE_DB, limits.LONE_RISE)
+            self.severity = max(min(statistics.fmean(every), most), lone)
         else:
             best = severities[order[0]]
             agreed = min(statistics.median_high(severities.values()), best)
@@ -85,8 +86,10 @@ def judge(
     gearbox: Gearbox,
     recordings: Sequence[Sequence[Indication]],
     calibration: Calibration = CALIBRATION,
+    *,
+    least: float = limits.HINT,
 ) -> list[Charge]:
-    """Findings and hints, the most certain first."""
+    """Findings, and hints from the `least` confidence up, the most certain first."""
     shown = suspects(recordings, calibration)
     charges = [
         charge
@@ -94,7 +97,8 @@ def judge(
         for charge in _one_for_each_line([one for one in shown if one.best.test == test])
     ]
     judged = filter(None, (_beside_causes(gearbox, one, charges) for one in charges))
-    return sorted(filter(_worth_saying, judged), key=lambda charge: -charge.confidence)
+    said = (charge for charge in judged if _is_worth_saying(charge, least))
+    return sorted(said, key=lambda charge: -charge.confidence)
 
 
 def suspects(recordings: Sequence[Sequence[Indication]], calibration: Calibration) -> list[Suspect]:
@@ -220,21 +224,27 @@ def _beside_causes(
             continue
         symptom = suspect.fault in FAULTS[cause.fault].symptoms
         if suspect.best.test == "knock" != cause.best.test and cause.explains(suspect):
-            return None
+            (low, high), (its_low, its_high) = suspect.best.band_hz, cause.best.band_hz
+            # A knock that rings elsewhere may be a second defect.
+            if charge.confidence < limits.FINDING or (low < its_high and its_low < high):
+                return None
+            return _as_symptom(charge, cause)
         if symptom and _shafts(gearbox, cause.component) & _shafts(gearbox, suspect.component):
             if charge.confidence < limits.FINDING or suspect.best.test == cause.best.test:
                 return None
             if finding.confidence > charge.confidence - 0.25:
-                return replace(
-                    charge, confidence=limits.WITHHELD, doubt="symptom", cause=cause.component
-                )
+                return _as_symptom(charge, cause)
     return charge
 
 
-def _worth_saying(charge: Charge) -> bool:
-    """What another family, the baseline or another speed accounts for is not even a hint."""
-    accounted_for = charge.doubt in ("sideband", "baseline", "fixed")
-    return charge.confidence >= (limits.FINDING if accounted_for else limits.HINT)
+def _as_symptom(charge: Charge, cause: Suspect) -> Charge:
+    return replace(charge, confidence=limits.WITHHELD, doubt="symptom", cause=cause.component)
+
+
+def _is_worth_saying(charge: Charge, least: float) -> bool:
+    """What another family or another machine accounts for is not even a hint."""
+    accounted_for = charge.doubt in ("sideband", "fixed")
+    return charge.confidence >= (limits.FINDING if accounted_for else least)
 
 
 def _shafts(gearbox: Gearbox, component: str) -> set[str]:

@@ -27,6 +27,7 @@ from nvh.speed.view import AngleView, Viewer
 from nvh.stretches import KnownSpeed
 from nvh.tacho import TachoPulses, read_tacho
 
+_SHAFT_LINES_FOR_A_LOCK = 3
 _PIECE_S = 6.0
 _ABOUT_AS_GOOD = 0.9
 _SPARSE_PULSES_HZ = 15.0
@@ -103,45 +104,53 @@ class SpeedMeter:
         slowest_hz = nominal_hz * min(marker.spacing for marker in markers)
         viewer = Viewer(run.signal.samples, run.signal.sample_rate_hz, slowest_hz=slowest_hz)
         pulses = None if run.tacho is None else read_tacho(run.tacho)
-        source = "orders"
         if pulses:
-            track = self._tacho_track(viewer, run, pulses, selection)
-            found = self._identify(viewer.along(track), selection, nominal_hz, track.mean_hz)
-            if pulses.rate_hz < _SPARSE_PULSES_HZ and not found.candidates:
-                found = self._between_pulses(viewer, found, markers, selection)
-            agrees = abs(found.fit.input_hz / track.mean_hz - 1) < limits.TACHO_AGREES
-            source = "tacho" if agrees else "orders"
-        elif not any(marker.part for marker in markers):
-            return self._by_shafts(viewer, selection or next(iter(self._motions)), nominal_hz)
-        else:
-            found = self._identify(self._follow(viewer, markers, nominal_hz), selection, nominal_hz)
-            if found.candidates or len(found.fit.own_tones) < 2 or _is_far(found.fit, nominal_hz):
-                found = self._look_again(viewer, found, selection, nominal_hz)
-            if not is_credible(found.fit):
-                if not found.fit.heard | found.fit.silent:
-                    # Its meshes lie above the recording's range.
-                    return self._by_shafts(viewer, found.fit.selection, nominal_hz)
-                return self._at_nominal(viewer, found.fit.selection, nominal_hz)
-        several = len(self._motions) > 1
-        return Speed(
-            found.view,
-            found.motion,
-            found.fit,
-            found.candidates,
-            source,
-            nominal_hz,
-            several,
-            pulses,
-            limits.SPEED_FROM_POOR_FIT if source != "tacho" and _is_poor(found.fit) else 1.0,
-        )
+            return self._by_tacho(viewer, run, pulses, markers, selection, nominal_hz)
+        if selection and not self._gearbox.meshes and not any(marker.part for marker in markers):
+            return self._by_shafts(viewer, selection, nominal_hz)
+        found = self._identify(self._follow(viewer, markers, nominal_hz), selection, nominal_hz)
+        if found.candidates or len(found.fit.own_tones) < 2 or _is_far(found.fit, nominal_hz):
+            found = self._look_again(viewer, found, selection, nominal_hz)
+        fit, locked = found.fit, _is_locked(found.fit)
+        if not _has_audible_mesh(found) and (not locked or 0 < len(fit.own_tones) < 2):
+            # A motor or a fan need not be audible, and one tone may be anything's.
+            by_shafts = self._by_shafts(viewer, fit.selection, nominal_hz)
+            if not locked or by_shafts.probability >= limits.SPEED_SURE:
+                return by_shafts
+        if not locked:
+            return self._at_nominal(viewer, fit.selection, nominal_hz)
+        sure = limits.SPEED_FROM_POOR_FIT if _is_poor(fit) else 1.0
+        return replace(self._speed(found, "orders", nominal_hz), probability=sure)
+
+    def _speed(self, found: Identity, source: str, nominal_hz: float) -> Speed:
+        identity = found.view, found.motion, found.fit, found.candidates
+        return Speed(*identity, source, nominal_hz, len(self._motions) > 1)
+
+    def _by_tacho(
+        self,
+        viewer: Viewer,
+        run: Run,
+        pulses: TachoPulses,
+        markers: Sequence[Marker],
+        selection: str | None,
+        nominal_hz: float,
+    ) -> Speed:
+        track = self._tacho_track(viewer, run, pulses, selection)
+        found = self._identify(viewer.along(track), selection, nominal_hz, track.mean_hz)
+        if pulses.rate_hz < _SPARSE_PULSES_HZ and not found.candidates:
+            found = self._between_pulses(viewer, found, markers, selection)
+        agrees = abs(found.fit.input_hz / track.mean_hz - 1) < limits.TACHO_AGREES
+        speed = self._speed(found, "tacho" if agrees else "orders", nominal_hz)
+        # Against both the label and the sound, the count of its pulses is as likely wrong.
+        confirmed = speed.near_nominal or found.fit.heard or found.fit.hears_rotation
+        return replace(speed, pulses=pulses, probability=1.0 if confirmed else limits.SPEED_USABLE)
 
     def _at_nominal(self, viewer: Viewer, selection: str, nominal_hz: float) -> Speed:
         view = viewer.steady(nominal_hz)
         fit = view.table.fit_at(selection, self._markers[selection], nominal_hz)
-        fit = replace(fit, silent=fit.silent | fit.heard)
-        stated = Speed(view, self._motions[selection], fit, (), "nominal", nominal_hz)
-        several = len(self._motions) > 1
-        return replace(stated, has_selections=several, probability=0.0, error=limits.LABEL_SCATTER)
+        fit = replace(fit, silent=_meshes(fit.silent | fit.heard, self._motions[selection]))
+        stated = self._speed(Identity(view, self._motions[selection], fit), "nominal", nominal_hz)
+        return replace(stated, probability=0.0, error=limits.LABEL_SCATTER)
 
     def _by_shafts(self, viewer: Viewer, selection: str, nominal_hz: float) -> Speed:
         """With no mesh to hear, by the shafts' harmonics and the rates of any impacts."""
@@ -159,7 +168,9 @@ class SpeedMeter:
         if found.probability < limits.SPEED_USABLE:
             return self._at_nominal(viewer, selection, nominal_hz)
         fit = view.table.fit_at(selection, markers, found.hz)
-        measured = Speed(view, motion, fit, (), "orders", nominal_hz, len(self._motions) > 1)
+        measured = self._speed(
+            Identity(view, motion, replace(fit, silent=frozenset())), "orders", nominal_hz
+        )
         error = max(found.error, limits.SPEED_ERROR)
         return replace(measured, probability=found.probability, error=error)
 
@@ -202,7 +213,7 @@ class SpeedMeter:
         markers = speed_markers(self._gearbox, motion)
         within = (1 - limits.TACHO_AGREES, 1 + limits.TACHO_AGREES)
         fit = view.table.best_fit(selection, markers, near_hz=track.mean_hz, within=within)
-        speed = Speed(view, motion, fit, (), known.source, nominal_hz, len(self._motions) > 1)
+        speed = self._speed(Identity(view, motion, fit), known.source, nominal_hz)
         return replace(speed, probability=known.probability, error=known.error)
 
     def _between_pulses(
@@ -322,6 +333,21 @@ def _fit_near(
     if tacho_hz:
         return view.table.fit_at(selection, markers, tacho_hz)
     return view.table.best_fit(selection, markers, near_hz=nominal_hz, within=NEAR_NOMINAL)
+
+
+def _meshes(parts: frozenset[str], motion: Motion) -> frozenset[str]:
+    return parts.intersection(f"meshes.{name}" for name in motion.meshes)
+
+
+def _has_audible_mesh(found: Identity) -> bool:
+    """Whether any mesh should sound within the recording's range."""
+    return bool(_meshes(found.fit.heard | found.fit.silent, found.motion))
+
+
+def _is_locked(fit: Fit) -> bool:
+    if fit.heard or fit.silent:
+        return is_credible(fit)
+    return fit.hears_rotation or len(fit.all_tones) >= _SHAFT_LINES_FOR_A_LOCK
 
 
 def _is_far(fit: Fit, nominal_hz: float) -> bool:

@@ -34,7 +34,7 @@ def _sections(diagnosis: Diagnosis) -> Iterator[Section]:
     if diagnosis.findings:
         yield Section("Defects", _finding_blocks("Findings", diagnosis.findings))
     if diagnosis.impacts:
-        yield Section("Impacts of no described part", _impact_blocks(diagnosis.impacts))
+        yield Section("Impacts without a finding", _impact_blocks(diagnosis.impacts))
     yield Section("Who makes the noise", list(_source_blocks(diagnosis)))
     if diagnosis.hints:
         yield Section(

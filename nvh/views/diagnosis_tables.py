@@ -45,8 +45,8 @@ def impacts_table(impacts: Sequence[Impacts]) -> Table:
             Column("Confidence", 2),
         ],
         [(one.file, one.hz, one.order, 100 * one.depth, one.confidence) for one in impacts],
-        "A damaged bearing sounds like this. Describe every bearing, the motor's too, and check "
-        "their designations.",
+        "Once a turn, look for a rub, a loose part or damage to both gears of a pair. At another "
+        "rate, describe every bearing, the motor's too, and check their designations.",
     )
 
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
-from geartrain.wording import listed
+from geartrain.wording import capitalised, listed
 from nvh.faults import FAULTS
-from nvh.results import Diagnosis, Finding, RecordingResult, Source
+from nvh.results import Diagnosis, Finding, Impacts, RecordingResult, Source
 from nvh.thresholds import FINDING, SPEED_SURE
 
 FAULT_NAMES = {
@@ -63,7 +63,7 @@ def suspects(named: Finding | Source) -> str:
 def headline(diagnosis: Diagnosis) -> str:
     """What is faulty, then what is loud."""
     verdict = (
-        [doubted_recordings(diagnosis), _found(diagnosis.findings)]
+        [doubted_recordings(diagnosis), _found(diagnosis)]
         if diagnosis.findings
         else [without_findings(diagnosis)]
     )
@@ -81,11 +81,12 @@ def without_findings(diagnosis: Diagnosis) -> str:
         why = doubted or "The speed is not certain."
         return f"Findings are withheld, since {why[0].lower()}{why[1:]}"
     if diagnosis.impacts:
-        first = diagnosis.impacts[0]
-        said = f"Hard impacts at {first.hz:.1f} Hz (order {first.order:.2f}) fit no described part."
+        said = f"{capitalised(_impacts(diagnosis.impacts[0]))}."
     elif hints:
         fault = FAULT_NAMES[hints[0].fault]
         said = f"No defect is proven, but there is a hint of {fault} in {suspects(hints[0])}."
+    elif diagnosis.checked == ():
+        said = "No part could be checked for defects."
     else:
         said = "No defect was found."
     return f"{doubted} {said}".strip()
@@ -114,14 +115,21 @@ def _has_sure_speed(recording: RecordingResult) -> bool:
     return recording.speed_confidence is None or recording.speed_confidence >= SPEED_SURE
 
 
-def _found(findings: Sequence[Finding]) -> str:
+def _impacts(impacts: Impacts) -> str:
+    rate = f"hard impacts at {impacts.hz:.1f} Hz (order {impacts.order:.2f})"
+    return f"{rate} {'come once in each turn' if impacts.once_a_turn else 'fit no described part'}"
+
+
+def _found(diagnosis: Diagnosis) -> str:
+    findings = diagnosis.findings
     said = [
         f"{FAULT_NAMES[one.fault]} in {suspects(one)} ({sureness(one.confidence)} evidence)"
         for one in findings[:_NAMED_IN_HEADLINE]
     ]
     if len(findings) > len(said):
         said.append(f"{len(findings) - len(said)} more")
-    return f"Found {listed(said)}."
+    more = "".join(f"; {_impacts(one)}" for one in diagnosis.impacts[:1])
+    return f"Found {listed(said)}{more}."
 
 
 def _loudest(diagnosis: Diagnosis) -> str:
