@@ -177,6 +177,8 @@ KNOCK_DEPTH = 0.15
 KNOCK_DEPTH_IN_RATTLE = 0.25
 # Healthy gearboxes rattle in step with all their shafts; damage singles one out.
 KNOCK_OVER_OTHER_GEARS = 3.0
+# A hard knock beside another gear's may be damage to both, so it keeps the margin of a hint.
+BOTH_GEARS_DB = 1.5
 KNOCK_OVER_BASELINE = (1.5, 3.0)
 # Echo can scatter an impact past recognition and still leave its sidebands. Pitch errors make
 # such a family too, but at a few per cent, and on both gears.

@@ -228,6 +228,8 @@ def _knock_margin_db(reading: ToothReading, known: Sequence[ToothReading]) -> fl
         )
         leading_db = amplitude_db(knock.depth, limits.KNOCK_OVER_BASELINE[0] * reading.others)
         singled_out_db = max(min(singled_out_db, somewhat), min(clearly, leading_db))
+    elif knock.depth > limits.HARD_KNOCK[0]:
+        singled_out_db = max(singled_out_db, limits.BOTH_GEARS_DB)
     return min(
         # It is a logarithm already, so a little more makes chance far less likely.
         3 * amplitude_db(knock.significance, 1),

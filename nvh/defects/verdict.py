@@ -152,22 +152,15 @@ def _one_for_each_line(left: list[Suspect]) -> list[tuple[Charge, Suspect]]:
     charges = []
     while left:
         strongest = max(left, key=lambda one: one.probability)
-        claimants = [
-            one
-            for one in left
-            if one is strongest
-            or (
-                one.explains(strongest)
-                and one.probability >= min(strongest.probability / 2, limits.FINDING)
-            )
-        ]
+        claimants = [one for one in left if one is strongest or one.explains(strongest)]
         likelihood = _likelihoods(claimants)
-        winner = max(claimants, key=likelihood.__getitem__)
+        enough = min(strongest.probability / 2, limits.FINDING)
+        winner = max((o for o in claimants if o.probability >= enough), key=likelihood.__getitem__)
         explained = [one for one in left if one is not winner and winner.explains(one)]
         odds = {
             one: math.exp(likelihood[one] - likelihood[winner])
             for one in sorted(claimants, key=lambda one: -likelihood[one])
-            if one in explained
+            if one in explained and (one.probability >= enough or one.component != winner.component)
         }
         rivals = [
             one

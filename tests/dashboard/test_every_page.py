@@ -15,6 +15,8 @@ from dashboard.frame.editor import new_row
 from dashboard.gearbox_entry.current import example_draft
 from dashboard.gearbox_entry.draft import Draft
 
+pytestmark = pytest.mark.slow
+
 # These three do not look at the gearbox, and their examples take seconds.
 PAGES = [
     script

@@ -11,6 +11,8 @@ from geartrain import load_gearbox
 from nvh.recordings import RunSettings, load_run
 from nvh.simulation import Conditions, Fault, Troubles, draw_machine, simulate_run
 
+pytestmark = pytest.mark.slow
+
 TROUBLED = Conditions(troubles=Troubles(bearings=0.2, shafts=0.2, electrics=0.3, foreign=0.2))
 FAULTS = [
     None,

@@ -13,6 +13,8 @@ from benchmarks.real_rigs.rigs import recorded_cases
 from geartrain import load_gearbox
 from nvh.recordings import RunSettings, load_run, read_campaign
 
+pytestmark = pytest.mark.slow
+
 INPUT_BEARINGS = {"bearings.input_a", "bearings.input_b"}
 PHM_FAULTS = {
     "spur1": [],

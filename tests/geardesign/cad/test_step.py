@@ -10,6 +10,8 @@ from geardesign.cad.bodies import assembly_of
 from geardesign.cad.step import step_files
 from geartrain import limits
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def step(solids, small, tmp_path_factory):

@@ -6,6 +6,8 @@ from benchmarks.sizing import faults
 from geardesign.sizing import brief_from_dict, size
 from geartrain.errors import InputError
 
+pytestmark = pytest.mark.slow
+
 
 def a_brief(**keys):
     usual = {"layout": "industrial", "input_torque_nm": 200, "input_rpm": 1450, "ratio": 3.15}

@@ -19,6 +19,8 @@ from nvh.batch.pools import ClusterPool, LocalPool, work_through
 from nvh.simulation import Fault
 from quietgear.cli import main
 
+pytestmark = pytest.mark.slow
+
 EXPECTED = ["pass"] * 5 + ["fail"]
 
 

@@ -131,3 +131,12 @@ def test_signals_written_from_formulas_get_their_part_blamed(reducer, running):
         [("shafts.in", "unbalance")],
         [("bearings.front", "outer_race")],
     ]
+
+
+@pytest.mark.parametrize(("in_good", "verdict"), [(0.0, "fail"), (0.2, "pass")])
+def test_a_bearings_hint_fails_a_unit_only_far_over_the_good_ones(in_good, verdict):
+    def ticking(confidence):
+        defect = Defect("bearings.b", "outer_race", confidence, (), "ticks")
+        return unit(70, defects=(defect,) if confidence else ())
+
+    assert verdicts([ticking(in_good), ticking(0), ticking(0)], [ticking(0.3)]) == [verdict]

@@ -110,3 +110,31 @@ def test_a_damaged_tooth_is_found_by_either_sensor_at_any_ringing(
 ):
     run = running().impacts(1, 0.6, ring_hz=ring_hz).run(sensor=sensor)
     assert found(nvh.diagnose(reducer, [run])) == [("gears.a", "tooth_damage")]
+
+
+def test_a_baseline_that_cannot_hear_the_band_makes_nothing_new(reducer, running):
+    faint = running().impacts(3.56, 0.05, jitter=0.005).run()
+    deaf, full = (running(rate_hz=hz, seed=1).run("good", baseline=True) for hz in (4000, 12_800))
+    assert found(nvh.diagnose(reducer, [faint])) == []
+    assert found(nvh.diagnose(reducer, [faint, deaf])) == []
+    assert found(nvh.diagnose(reducer, [faint, full])) == [("bearings.front", "outer_race")]
+
+
+def test_impacts_that_filled_their_band_already_can_still_grow(reducer, running):
+    before = running(seed=1).impacts(3.56, 0.5, jitter=0.005).run("before", baseline=True)
+    same, grown = (running().impacts(3.56, height, jitter=0.005).run() for height in (0.5, 3))
+    assert found(nvh.diagnose(reducer, [grown, before])) == [("bearings.front", "outer_race")]
+    assert [one.doubt for one in nvh.diagnose(reducer, [same, before]).hints] == ["baseline"]
+
+
+def test_hard_knocks_on_both_gears_do_not_acquit_each_other(reducer, running):
+    made = running().impacts(1, 1.5).impacts(MID, 2, ring_hz=2300)
+    diagnosis = nvh.diagnose(reducer, [made.run()])
+    blamed = {one.fault for one in (*diagnosis.findings, *diagnosis.hints)}
+    assert blamed == {"tooth_damage"}
+
+
+def test_a_gearbox_with_nothing_to_check_is_not_called_healthy(signal):
+    bare = gearbox_from_dict({"input": "s", "input_rpm": 1500, "shafts": {"s": {}}})
+    run = signal(1490).order(1, 0.1).order(2, 0.05).order(3, 0.2).run()
+    assert diagnosis_report(nvh.diagnose(bare, [run])).headline.startswith("No part could be")

@@ -6,6 +6,8 @@ from geartrain.examples import lathe
 from nvh.recordings import Channel, Run
 from nvh.speed.tracking import track_speed
 
+pytestmark = pytest.mark.slow
+
 RATE_HZ, SELECTION = 48_000, "1-3-5-8"
 
 

@@ -5,6 +5,7 @@ import pytest
 
 import nvh
 from geartrain import gearbox_from_dict
+from geartrain.gearbox_file import gearbox_to_dict
 
 ORDERS = {"bpfo": 3.06, "bpfi": 4.94, "bsf": 2.0, "ftf": 0.3825}
 ROTOR = gearbox_from_dict(
@@ -59,3 +60,18 @@ def test_a_shaft_at_the_mains_frequency_can_still_be_unbalanced(signal):
         ROTOR, [now.run(rpm=3000), before.run("good", rpm=3000, baseline=True)]
     )
     assert [one.fault for one in diagnosis.findings] == ["unbalance"]
+
+
+def test_a_motor_that_cannot_be_heard_does_not_hide_the_speed(signal):
+    motor = {"motors": {"m": {"shaft": "s", "pole_pairs": 2, "stator_slots": 36}}}
+    driven = gearbox_from_dict(gearbox_to_dict(ROTOR) | motor)
+    (recording,) = nvh.diagnose(driven, [turning(signal(1433)).run()]).recordings
+    assert (recording.status, recording.poor_fit) == ("analysed", False)
+    assert recording.input_rpm == pytest.approx(1433, rel=1e-3)
+
+
+@pytest.mark.parametrize(("said", "doubted"), [(3, False), (4, True)])
+def test_a_tacho_far_from_the_label_needs_the_sound_on_its_side(signal, said, doubted):
+    made = turning(signal(1000))
+    run = made.run(tacho=made.pulses(3), pulses_per_rev=said)
+    assert nvh.diagnose(ROTOR, [run]).recordings[0].poor_fit == doubted

@@ -2,6 +2,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_demo_goes_from_the_noise_to_a_measured_change(quietgear):
     done = quietgear("demo", "--json")
