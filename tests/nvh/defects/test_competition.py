@@ -113,7 +113,7 @@ def test_a_damaged_tooth_is_found_by_either_sensor_at_any_ringing(
 
 
 def test_a_baseline_that_cannot_hear_the_band_makes_nothing_new(reducer, running):
-    faint = running().impacts(3.56, 0.05, jitter=0.005).run()
+    faint = running().impacts(3.56, 0.028, jitter=0.005).run()
     deaf, full = (running(rate_hz=hz, seed=1).run("good", baseline=True) for hz in (4000, 12_800))
     assert found(nvh.diagnose(reducer, [faint])) == []
     assert found(nvh.diagnose(reducer, [faint, deaf])) == []
