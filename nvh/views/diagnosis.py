@@ -35,13 +35,13 @@ def _sections(diagnosis: Diagnosis) -> Iterator[Section]:
         yield Section("Defects", _finding_blocks("Findings", diagnosis.findings))
     if diagnosis.impacts:
         yield Section("Impacts without a finding", _impact_blocks(diagnosis.impacts))
-    yield Section("Who makes the noise", list(_source_blocks(diagnosis)))
     if diagnosis.hints:
         yield Section(
             "Hints: too weak to act on", [tables.findings_table("Hints", diagnosis.hints)]
         )
         blocks = _finding_blocks("Hints", diagnosis.hints)[1:]
         yield Section("Evidence for the hints", blocks, detail=True)
+    yield Section("Who makes the noise", list(_source_blocks(diagnosis)))
     if diagnosis.unexplained:
         yield Section("Not from the gearbox", [tables.unexplained_table(diagnosis, _LEADING_ROWS)])
     gaps = [

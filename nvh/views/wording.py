@@ -135,14 +135,13 @@ def _found(diagnosis: Diagnosis) -> str:
 def _loudest(diagnosis: Diagnosis) -> str:
     if not diagnosis.sources:
         return "No tone of the gearbox stands out of the noise."
-    # Impacts at an unsteady rate make tones that no series accounts for.
-    struck = diagnosis.impacts or any(
-        FAULTS[f.fault].test == "envelope" for f in diagnosis.findings
-    )
-    foreign = [one for one in diagnosis.unexplained if one.kind == "switching" or not struck]
-    louder = [(db, one) for one in foreign if (db := one.excess_db or 0) > 0]
+    louder = [(db, one) for one in diagnosis.unexplained if (db := one.excess_db or 0) > 0]
     if louder:
         most_db, top = max(louder, key=lambda entry: entry[0])
+        # Impacts at an unsteady rate make tones that no series accounts for.
+        struck = any(FAULTS[one.fault].test == "envelope" for one in diagnosis.findings)
+        if (struck or diagnosis.impacts) and top.kind != "switching":
+            return f"The loudest tone, at {top.hz:.0f} Hz, may come from the impacts."
         # Two that round to the same level, as a pair of sidebands may, are named together.
         alike = [one.hz for db, one in louder if db > most_db - 0.5 and one.kind == top.kind][:2]
         unit = next(
