@@ -14,10 +14,10 @@ from collections.abc import Mapping
 Calibration = Mapping[str, Mapping[str, float]]
 # For each test, the log of the odds of a defect is the sum of these weights times its features.
 CALIBRATION: Calibration = {
-    "envelope": {"base": -1.89, "depth": 3.08, "over_clutter": 1.09, "new": 4.53},
-    "knock": {"base": -1.82, "margin_db": 0.52},
-    "sidebands": {"base": -0.78, "margin_db": 0.61},
-    "level": {"base": -0.75, "margin_db": 1.16},
+    "envelope": {"base": -1.75, "depth": 3.03, "over_clutter": 0.98, "new": 3.82},
+    "knock": {"base": -2.03, "margin_db": 0.57},
+    "sidebands": {"base": -1.18, "margin_db": 0.56},
+    "level": {"base": -0.73, "margin_db": 1.16},
 }
 FINDING = 0.5
 HINT = 0.15
