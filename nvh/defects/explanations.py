@@ -62,8 +62,8 @@ class Explanations:
     """All that can make a family in one recording."""
 
     def __init__(self, run: EnvelopeReadings, campaign: Sequence[EnvelopeReadings]) -> None:
-        self._run, orders = run, run.orders
-        self._orders = orders
+        orders = run.orders
+        self._run, self._orders = run, orders
         bearings = bearing_rates(orders.gearbox, orders.motion)
         self.rates = [
             rate
