@@ -19,6 +19,8 @@ from geartrain.gearbox_file import gearbox_to_dict, gearbox_to_toml
 from geartrain.involute import pair_geometry
 from tolerance.backlash import backlash
 
+pytestmark = pytest.mark.slow
+
 TORQUE_NM = 60
 
 

@@ -10,6 +10,8 @@ from geardesign.sizing.relief import with_relief
 from geardesign.sizing.vibration import assess_vibration
 from geartrain import gearbox_from_dict
 
+pytestmark = pytest.mark.slow
+
 
 def reducer(*, limit_um=25, teeth=(17, 69, 19, 58), **top):
     def shaft(z_mm, diameter_mm):

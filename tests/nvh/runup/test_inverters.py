@@ -10,6 +10,8 @@ from nvh.recordings import Channel, Run, RunSettings, load_run
 from nvh.runup import analyse_runup
 from nvh.views.runup import runup_report
 
+pytestmark = pytest.mark.slow
+
 RATE = 16_000
 GEARS = {(0, 29): -30.0, (0, 58): -40.0, (0, 19 * 29 / 71): -33.0}
 FOREIGN = "The loudest tone is not the gearbox's"

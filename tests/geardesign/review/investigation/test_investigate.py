@@ -22,6 +22,8 @@ from nvh.listen import mix
 from nvh.results import Unexplained
 from nvh.simulation import Conditions, Fault
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def case(spur_pair, record):

@@ -11,6 +11,8 @@ from geardesign.sizing.search.toothings import MODULES_MM
 from geardesign.strength import rate
 from geartrain.gearbox_file import gearbox_from_dict
 
+pytestmark = pytest.mark.slow
+
 CAR = {
     "layout": "automotive",
     "input_torque_nm": 200,
