@@ -23,12 +23,12 @@ QUIET_BROWSER = (
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Browser tests are slow. The long files start first, so that neither process is left alone
-    with one at the end."""
-    long = set()
-    for item in (item for item in items if "browser" in item.fixturenames):
-        item.add_marker(pytest.mark.slow)
-        long.add(item.path)
+    """Tests in the browser and of whole pages are slow. The long files start first, so that
+    neither process is left alone with one at the end."""
+    long = {item.path for item in items if "browser" in item.fixturenames}
+    for item in items:
+        if "browser" in item.fixturenames or item.path.parent.name == "screens":
+            item.add_marker(pytest.mark.slow)
     items.sort(key=lambda item: (item.path.name != "test_demo.py", item.path not in long))
 
 

@@ -6,6 +6,8 @@ from streamlit.testing.v1 import AppTest
 from dashboard.frame.text import literal
 from dashboard.gearbox_entry.draft import Draft
 
+pytestmark = pytest.mark.slow
+
 
 def opened(page, text=None):
     app = AppTest.from_file(str(resources.files("dashboard") / "app.py"), default_timeout=120)

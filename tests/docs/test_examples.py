@@ -13,6 +13,8 @@ from geardesign.sizing import parse_brief
 from geartrain import parse_gearbox
 from tests.docs.manual import DOCS, blocks
 
+pytestmark = pytest.mark.slow
+
 
 def each(language):
     found = blocks(language)

@@ -2,13 +2,10 @@ import io
 import zipfile
 from importlib import resources
 
-import pytest
 from streamlit.testing.v1 import AppTest
 
 from dashboard.gearbox_entry.draft import Draft
 from geardesign.cad.saving import archive
-
-pytestmark = pytest.mark.slow
 
 ROTOR = """
 input = "rotor"

@@ -14,6 +14,8 @@ from geartrain import gearbox_from_dict, load_gearbox
 from geartrain.examples import lathe
 from geartrain.kinematics import solve_selection
 
+pytestmark = pytest.mark.slow
+
 GEAR = {
     "module_mm": 3,
     "profile_shift": 0,

@@ -18,6 +18,8 @@ from geardesign.strength.rating import rate
 from geartrain.bearings.catalogue import listed_bearing
 from geartrain.gearbox_file import gearbox_to_toml
 
+pytestmark = pytest.mark.slow
+
 
 def stretches(shaft):
     ends = list(accumulate((one.length_mm for one in shaft.sections), initial=0))
