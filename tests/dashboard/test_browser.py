@@ -68,14 +68,14 @@ def test_uploaded_recordings_give_the_planted_fault(user, rig, server):
 
 
 def test_an_edit_outlasts_a_page_change_and_is_saved_with_comments_and_unseen_keys(user):
-    user.page.get_by_role("tab", name="Gears").click()
+    user.show_table("Gears", "gears")
     user.type_into("gears", 0, 0, "pinion")
     user.type_into("gears", 0, 2, "24,5")
     expect(user.page.get_by_text("gears.pinion.teeth: 24.5 is not a whole number")).to_be_visible()
     user.visit("Frequencies")
     expect(user.page.get_by_text("The gearbox is not ready")).to_be_visible()
     user.visit("Gearbox")
-    user.page.get_by_role("tab", name="Gears").click()
+    user.show_table("Gears", "gears")
     expect(user.cell("gears", 0, 2)).to_have_text("24,5")
     user.type_into("gears", 0, 2, "24")
     expect(user.headline).to_contain_text("is ready")

@@ -96,6 +96,18 @@ class Visitor:
 
         return _insist(fetch)
 
+    def show_table(self, tab, table):
+        """A rerun that is still under way can put the first tab back."""
+
+        def show(patience_ms):
+            self.settle()
+            self.page.get_by_role("tab", name=tab).click()
+            self.settle()
+            grid = self.page.locator(f".st-key-{table}").get_by_test_id("stDataFrame")
+            expect(grid).to_be_visible(timeout=patience_ms)
+
+        _insist(show)
+
     def cell(self, table, row, column):
         """The grid is a canvas; this is its copy for screen readers."""
         return self.page.locator(f".st-key-{table} tbody tr").nth(row).locator("td").nth(column)
