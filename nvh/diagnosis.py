@@ -144,11 +144,8 @@ def _remarks(recordings: Sequence[RecordingResult]) -> Iterator[str]:
 
 def _disputes(upheld: Sequence[Charge]) -> Iterator[Dispute]:
     for charge in upheld:
+        named = (charge.component, *charge.shown[0].line)
         for rival in charge.rivals:
-            named = (
-                charge.component,
-                *(charge.shown[0].line if charge.shown[0].line[0] else rival.line),
-            )
             yield Dispute(named, (rival.component, *rival.line), weight=1.0)
 
 

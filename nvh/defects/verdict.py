@@ -133,7 +133,7 @@ def with_limits(charges: Sequence[Charge], exceeded: Sequence[OverLimit]) -> lis
             continue
         sure = statistics.NormalDist(over.limit_db, limits.LEVEL_ERROR_DB).cdf(over.source.level_db)
         sure = min(sure, limits.MOST_CONFIDENT if over.trusted else limits.WITHHELD)
-        shown = (Indication(*key, measurement=over),)
+        shown = (Indication(*key, line=("mesh", 1), measurement=over),)
         known = found.get(key)
         if known is None or known.confidence < min(sure, limits.FINDING):
             rivals = tuple(Indication(r, "whine", line=("mesh", 1)) for r in over.source.rivals)
